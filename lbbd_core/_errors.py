@@ -1,0 +1,54 @@
+"""The errors that the library raises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lbbd_core._result import Result
+
+
+class LbbdError(Exception):
+    """The base of every error that lbbd raises on purpose."""
+
+
+class InputError(LbbdError):
+    """A file or a setting is wrong. The message names the file, the place and the cause."""
+
+    def __init__(self, cause: str, file: object = None, place: str | None = None) -> None:
+        super().__init__(cause, file, place)
+        self.cause = cause
+        self.file = None if file is None else str(file)
+        self.place = place
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.place, self.cause) if part)
+
+
+class InvalidSolution(LbbdError):
+    """A solution breaks a rule of its problem."""
+
+
+class RunError(LbbdError):
+    """A run could not go on. ``result`` holds the best that it had found."""
+
+    result: Result | None = None
+
+
+class Fault(RunError):
+    """A cut, a bound or an outcome contradicts a checked solution, so no bound can be trusted."""
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that ``name`` is no known ``kind``, and offer the nearest name that is."""
+    names = sorted(known)
+    folded = {known_name.casefold(): known_name for known_name in names}
+    nearest = get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)
+    if nearest:
+        return f"unknown {kind} {name!r}; did you mean {folded[nearest[0]]!r}?"
+    if not names:
+        return f"unknown {kind} {name!r}; there is none to choose from"
+    shown = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
+    return f"unknown {kind} {name!r}; choose from {shown}"

@@ -1,0 +1,1 @@
+"""The capacity and distance constrained plant location problem (CDCPLP)."""

@@ -1,0 +1,1 @@
+"""Further problems, each written as a model for plugin authors."""

@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    if not os.environ.get("LBBD_SLOW_TESTS"):
+        for item in items:
+            if item.get_closest_marker("slow"):
+                item.add_marker(pytest.mark.skip(reason="set LBBD_SLOW_TESTS=1 to run it"))
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """The folder of public benchmark files. A test that asks for it skips without it."""
+    folder = os.environ.get("LBBD_DATA")
+    if not folder:
+        pytest.skip("set LBBD_DATA to the folder of public benchmark files")
+    return Path(folder).resolve()
