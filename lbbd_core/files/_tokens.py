@@ -1,0 +1,62 @@
+"""The classic benchmark formats: words and numbers between white space."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from pathlib import Path
+
+from lbbd_core._errors import InputError
+from lbbd_core.files._numbers import parse_number, quoted
+from lbbd_core.files._text import PathLike, checked, decode, line_at, read_bytes
+
+
+class Tokens:
+    """Reads a file token by token. ``what`` names the next one in messages: "the size of 3".
+
+    A NUL or a DOS end-of-file byte ends the file, as it did for the programs that wrote it.
+    """
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(path)
+        text = decode(read_bytes(path), path)
+        self._text = checked(text.partition("\0")[0].partition("\x1a")[0], path)
+        self._tokens = re.finditer(r"\S+", self._text)
+        self._next = next(self._tokens, None)
+        self._offset = 0
+
+    def peek(self) -> str | None:
+        """The next token, left unread, or ``None`` at the end."""
+        return self._next[0] if self._next else None
+
+    def word(self, what: str) -> str:
+        token = self._next
+        if token is None:
+            raise self.error(f"the file ends before {what}; it may be cut off")
+        self._offset = token.start()
+        self._next = next(self._tokens, None)
+        return token[0]
+
+    def number(self, what: str, minimum: int | None = None) -> Decimal:
+        try:
+            value = parse_number(self.word(what))
+        except ValueError as error:
+            raise self.error(f"{what}: {error}") from None
+        if minimum is not None and value < minimum:
+            raise self.error(f"{what} must be at least {minimum}, not {value:f}")
+        return value
+
+    def integer(self, what: str, minimum: int | None = None) -> int:
+        value = self.number(what, minimum)
+        if value != int(value):
+            raise self.error(f"{what} must be a whole number, not {value:f}")
+        return int(value)
+
+    def end(self) -> None:
+        """Refuse a file that goes on."""
+        if self._next is not None:
+            raise self.error(f"expected the end of the file, found {quoted(self.word('its end'))}")
+
+    def error(self, cause: str) -> InputError:
+        """An error at the token that was read last."""
+        return InputError(cause, self.path, line_at(self._text, self._offset))
