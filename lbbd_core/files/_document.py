@@ -47,4 +47,4 @@ def place(line: int | None, keys: Keys) -> str | None:
     dotted = "".join(
         f"[{key + 1}]" if isinstance(key, int) else f".{printable(key[:60])}" for key in keys
     ).removeprefix(".")
-    return ", ".join(filter(None, (line and f"line {line}", dotted))) or None
+    return ", ".join(filter(None, (f"line {line}" if line else "", dotted))) or None

@@ -103,7 +103,7 @@ class _Parser:
     def _reshaped(self) -> list[Any]:
         function = self._take()
         self._expect("(")
-        sizes = []
+        sizes: list[int | None] = []
         while self._token != "[" and len(sizes) < int(function[5]):
             sizes.append(self._index_set())
             self._expect(",")

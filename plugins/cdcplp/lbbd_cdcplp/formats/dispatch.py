@@ -1,0 +1,71 @@
+"""Choosing the reader or the writer for a path."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from lbbd_cdcplp.formats.benchmarks import read_barcelo, read_holmberg, read_minizinc, read_orlib
+from lbbd_cdcplp.formats.native import read_native
+from lbbd_cdcplp.formats.native_writer import as_json, as_yaml
+from lbbd_cdcplp.formats.options import ReadOptions
+from lbbd_cdcplp.formats.tables.reader import read_tables
+from lbbd_cdcplp.formats.tables.writer import as_workbook, instance_tables, write_folder
+from lbbd_cdcplp.instance import Instance
+from lbbd_core import InputError
+from lbbd_core.files import Tokens, write_atomic
+
+_READERS: dict[str, Callable[[Path, ReadOptions], Instance]] = {
+    "native": read_native,
+    "dzn": read_minizinc,
+    "tables": read_tables,
+    "barcelo": read_barcelo,
+    "holmberg": read_holmberg,
+    "orlib": read_orlib,
+}
+_BY_SUFFIX = {
+    **dict.fromkeys((".yaml", ".yml", ".json"), "native"),
+    **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".csv", ".tsv"), "tables"),
+    ".dzn": "dzn",
+}
+
+
+def read_instance(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Instance:
+    """Read a file, or a folder of CSV files. Raises ``InputError`` if anything in it is wrong."""
+    path, options = Path(path), options or ReadOptions()
+    return _READERS[_detect(path) if options.format == "auto" else options.format](path, options)
+
+
+def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Write YAML, JSON or a workbook by the suffix, or a folder of CSV files if there is none."""
+    path = Path(path)
+    suffix = path.suffix.lower()
+    if os.path.isdir(path) or not suffix:
+        write_folder(instance_tables(instance), path)
+    elif suffix in (".yaml", ".yml"):
+        write_atomic(path, as_yaml(instance))
+    elif suffix == ".json":
+        write_atomic(path, as_json(instance))
+    elif suffix == ".xlsx":
+        write_atomic(path, as_workbook(instance_tables(instance)))
+    else:
+        cause = (
+            "an instance is written as .yaml, .json, .xlsx, or a folder (no suffix) of CSV files"
+        )
+        raise InputError(cause, path)
+
+
+def _detect(path: Path) -> str:
+    if os.path.isdir(path):
+        return "tables"
+    if known := _BY_SUFFIX.get(path.suffix.lower()):
+        return known
+    # The classic formats differ only in the order of their numbers, so a guess could be wrong.
+    if os.path.isfile(path) and (Tokens(path).peek() or "").isdigit():
+        raise InputError(
+            "this looks like a classic benchmark file; say whether it is barcelo, holmberg or "
+            "orlib, with --set options.format=NAME (or --from NAME in lbbd cdcplp commands)",
+            path,
+        )
+    return "native"

@@ -1,0 +1,1 @@
+"""Instances as tables: a workbook, or a folder of CSV files."""

@@ -1,0 +1,58 @@
+"""The vehicle's table: a header and one row, or a row for each key and its value."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from lbbd_cdcplp.formats.options import VEHICLE_FIELDS, VehicleOptions
+from lbbd_cdcplp.formats.tables.headings import VEHICLE, folded
+from lbbd_cdcplp.formats.tables.sheet import Row, Sheet
+from lbbd_cdcplp.formats.tables.table import HEADER_WITHIN, Table, matches
+from lbbd_core import unknown_name
+
+
+def read_vehicle(sheet: Sheet, decimal_mark: str) -> VehicleOptions:
+    rows = list(islice(sheet.rows(), 2 * HEADER_WITHIN))
+    scores = [matches(VEHICLE, row) for _, row in rows]
+    if max(scores, default=0) == 1:
+        first = scores.index(1)
+        if any(cell[-1].isdigit() for cell in rows[first][1].values()) or sum(scores) > 1:
+            return _by_rows(sheet, rows[first:], rows[:first], decimal_mark)
+    table = Table(sheet, VEHICLE, decimal_mark)
+    if not len(table):
+        raise table.error("the table has no vehicle below its header")
+    if len(table) > 1:
+        raise table.error("there is one kind of vehicle, so its table has one row", 1)
+    given = [key for key, cells in table.cells.items() if cells[0]]
+    return VehicleOptions(**{key: table.read(key, 0, VEHICLE_FIELDS[key]) for key in given})
+
+
+def _by_rows(sheet: Sheet, rows: list[Row], above: list[Row], decimal_mark: str) -> VehicleOptions:
+    keys = {each: key for key, spellings in VEHICLE.columns.items() for each in spellings}
+    at = next(at for at, cell in rows[0][1].items() if folded(cell) in keys)
+    # Above the first known key, a row with a number is a misspelt key rather than a title.
+    rows = [row for row in above if row[1].get(at + 1, " ")[-1].isdigit()] + rows
+    fields: dict[str, Any] = {}
+    for number, row in rows:
+        if at not in row or row[at].startswith("#"):
+            continue
+        key = keys.get(folded(row[at]))
+        if key is None:
+            raise sheet.error(unknown_name("key", row[at][:60], VEHICLE_FIELDS), number, at)
+        if key in fields:
+            raise sheet.error(f"the key {key!r} is repeated", number, at)
+        if row.get(at + 2, "").isdigit():
+            raise sheet.error(f"the key {key!r} has more than one value", number, at + 2)
+        fields[key] = None
+        if at + 1 in row:
+            table = _one_cell(sheet, key, (number, {at + 1: row[at + 1]}), decimal_mark)
+            fields[key] = table.read(key, 0, VEHICLE_FIELDS[key])
+    return VehicleOptions(**fields)
+
+
+def _one_cell(sheet: Sheet, key: str, row: Row, decimal_mark: str) -> Table:
+    """A table of this one value under its key, so that it is read like any other."""
+    header = row[0], dict.fromkeys(row[1], key)
+    return Table(replace(sheet, rows=lambda: iter((header, row))), VEHICLE, decimal_mark)
