@@ -1,5 +1,55 @@
-"""Logic-based Benders decomposition."""
+"""Logic-based Benders decomposition. docs/reference.md describes every name here."""
 
+from lbbd_core._api import run, solve, verify
 from lbbd_core._errors import Fault, InputError, InvalidSolution, LbbdError, RunError, unknown_name
+from lbbd_core._hooks import Run, hookimpl
+from lbbd_core._mip.master import PyomoMaster
+from lbbd_core._model.algebra import Cut, Domain, Linear, Var
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.candidate import Candidate, Incumbent
+from lbbd_core._model.cuts import Conflict, CutGenerator, Oracle, Strengthener
+from lbbd_core._model.enums import Sense, Status, StopReason
+from lbbd_core._model.master import Master, MasterResult, Search, Verdict
+from lbbd_core._model.problem import Problem
+from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._result import Result
+from lbbd_core._settings import Settings
 
-__all__ = ["Fault", "InputError", "InvalidSolution", "LbbdError", "RunError", "unknown_name"]
+__all__ = [
+    "Budget",
+    "Candidate",
+    "Conflict",
+    "Cut",
+    "CutGenerator",
+    "Domain",
+    "Fault",
+    "Incumbent",
+    "InputError",
+    "InvalidSolution",
+    "LbbdError",
+    "Linear",
+    "Master",
+    "MasterResult",
+    "Oracle",
+    "Outcome",
+    "Problem",
+    "PyomoMaster",
+    "Result",
+    "Run",
+    "RunError",
+    "Search",
+    "Sense",
+    "Settings",
+    "Status",
+    "StopReason",
+    "Strengthener",
+    "Subproblem",
+    "Task",
+    "Var",
+    "Verdict",
+    "hookimpl",
+    "run",
+    "solve",
+    "unknown_name",
+    "verify",
+]

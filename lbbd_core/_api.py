@@ -1,0 +1,56 @@
+"""The calls that do from Python what the commands do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from lbbd_core._model.problem import Problem
+from lbbd_core._result import Result
+from lbbd_core._run.configure import Configuration, Layer
+from lbbd_core._run.job import Job, load_problem
+from lbbd_core._run.verify import read_claims, verify_claims
+
+
+def solve(
+    problem: str | type[Problem[Any]],
+    instance: Any,
+    *,
+    listeners: Iterable[object] = (),
+    **settings: Any,
+) -> Result:
+    """Solve an instance, given as a path or as the object that the problem's reader returns.
+
+    The keywords are the settings of a run file. Raises InputError before solving, and RunError,
+    with the best result so far, after. Ctrl-C ends the run and returns its result.
+    """
+    layer = Layer({**settings, "problem": problem, "instance": instance})
+    return Job(Configuration([layer])).solve(listeners)
+
+
+def run(file: str | PathLike[str], *, listeners: Iterable[object] = (), **settings: Any) -> Result:
+    """Solve what a run file describes. The keywords override its settings."""
+    return Job(Configuration([Layer.from_file(Path(file)), Layer(settings)])).solve(listeners)
+
+
+def verify(
+    problem: str | type[Problem[Any]],
+    instance: Any,
+    result: Result | str | PathLike[str],
+    **settings: Any,
+) -> float:
+    """Check a result's solution and what it says about it, and return the true objective.
+
+    The instance is read with the options that the result records. Raises InvalidSolution.
+    """
+    claims = result.model_dump() if isinstance(result, Result) else read_claims(Path(result))
+    return verify_layers(claims, [Layer({**settings, "problem": problem, "instance": instance})])
+
+
+def verify_layers(claims: Mapping[str, Any], layers: Sequence[Layer]) -> float:
+    recorded = claims.get("settings")
+    options = recorded.get("options") if isinstance(recorded, dict) else None
+    configuration = Configuration([Layer({"options": options}), *layers])
+    return verify_claims(load_problem(configuration), claims)

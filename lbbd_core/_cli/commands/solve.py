@@ -1,0 +1,162 @@
+"""``lbbd solve`` and ``lbbd run``."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from lbbd_core._cli import flags
+from lbbd_core._cli.progress import LiveProgress, PlainProgress, number, percent
+from lbbd_core._cli.terminal import Exit, complain, console
+from lbbd_core._errors import InputError, RunError
+from lbbd_core._model.enums import Status, StopReason
+from lbbd_core._model.problem import Problem
+from lbbd_core._result import Result
+from lbbd_core._run.configure import Configuration, Layer
+from lbbd_core._run.job import Job
+from lbbd_core.files import check_writable, printable
+
+Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the result as JSON.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and only that.")]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the run's convergence.")]
+CheckpointPath = Annotated[
+    Path | None, typer.Option(metavar="PATH", help="Save progress here, and resume from it.")
+]
+Start = Annotated[
+    Path | None, typer.Option(metavar="RESULT.json", help="Start from an earlier solution.")
+]
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(solve)
+    app.command()(run)
+
+
+def solve(
+    problem: flags.ProblemName,
+    instance: flags.InstancePath,
+    preset: flags.Preset = None,
+    time_limit: flags.TimeLimit = None,
+    workers: flags.Workers = None,
+    seed: flags.Seed = None,
+    assignments: flags.Assignments = None,
+    plugins: flags.Plugins = None,
+    file_format: flags.FileFormat = None,
+    checkpoint: CheckpointPath = None,
+    start: Start = None,
+    out: Out = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve one instance."""
+    _solve([], **locals())
+
+
+def run(
+    file: Annotated[Path, typer.Argument(metavar="RUN.yaml", help="The run file.")],
+    preset: flags.Preset = None,
+    time_limit: flags.TimeLimit = None,
+    workers: flags.Workers = None,
+    seed: flags.Seed = None,
+    assignments: flags.Assignments = None,
+    plugins: flags.Plugins = None,
+    file_format: flags.FileFormat = None,
+    checkpoint: CheckpointPath = None,
+    start: Start = None,
+    out: Out = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve what a run file describes. Flags override the file."""
+    given = dict(locals())
+    _solve([Layer.from_file(given.pop("file"))], **given)
+
+
+def _solve(
+    layers: list[Layer], out: Path | None, plot: Path | None, as_json: bool, **given: Any
+) -> None:
+    with _stdout_to_stderr() if as_json else nullcontext():
+        configuration = Configuration([*layers, *flags.flag_layers(**given)])
+        _check_outputs(configuration, out, plot)
+        job = Job(configuration)
+        try:
+            result = job.solve([LiveProgress() if sys.stderr.isatty() else PlainProgress()])
+        except RunError as error:
+            assert error.result is not None
+            result = error.result
+    for warning in result.warnings:
+        complain("warning", warning)
+    try:
+        if out is not None:
+            result.write(out)
+    finally:  # whichever of the two fails, the other still has the result
+        if as_json:
+            print(result.to_json(), flush=True)
+        else:
+            _show(result, job.problem)
+    if plot is not None:
+        from lbbd_core._plots.convergence import plot_convergence
+
+        plot_convergence(result, plot)
+    if result.stop_reason is StopReason.ERROR:
+        complain("error", result.message)
+    raise typer.Exit(_exit_code(result))
+
+
+def _check_outputs(configuration: Configuration, out: Path | None, plot: Path | None) -> None:
+    settings = configuration.settings
+    taken = {Path(p).resolve() for p in (settings.instance, settings.checkpoint) if p}
+    for path in filter(None, (out, plot)):
+        if path.resolve() in taken:
+            raise InputError("this run already uses that file for something else", path)
+        taken.add(path.resolve())
+        check_writable(path)
+    if plot is not None and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError("a plot's name ends in .png, .svg or .pdf", plot)
+
+
+@contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
+    """Keep whatever a plugin or a native solver prints out of the JSON."""
+    sys.stdout.flush()
+    original = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(original, 1)
+        os.close(original)
+
+
+def _show(result: Result, problem: Problem[Any]) -> None:
+    out = console()
+    if result.solution is not None:
+        for line in problem.describe(result.solution):
+            out.print(printable(line))
+        out.print()
+    colour = {Status.OPTIMAL: "green", Status.FEASIBLE: "yellow"}.get(result.status, "red")
+    out.print(result.status.value, style=f"bold {colour}", end="")
+    if result.status is not Status.INFEASIBLE:
+        figures = f"objective {number(result.objective)}, bound {number(result.bound)}"
+        out.print(f": {figures}, gap {percent(result.gap)}", end="")
+    if result.message and result.stop_reason is not StopReason.ERROR:
+        out.print(f": {printable(result.message)}", end="")
+    out.print(
+        f"\n{result.stop_reason.replace('_', ' ')} after {result.seconds:.2f} s "
+        f"(iterations {result.iterations}, cuts {result.cuts})",
+        style="dim",
+    )
+
+
+def _exit_code(result: Result) -> Exit:
+    if result.stop_reason is StopReason.INTERRUPTED:
+        return Exit.INTERRUPTED
+    if result.stop_reason is StopReason.ERROR:
+        return Exit.FAILED
+    codes = {Status.INFEASIBLE: Exit.INFEASIBLE, Status.UNKNOWN: Exit.NO_SOLUTION}
+    return codes.get(result.status, Exit.OK)

@@ -1,0 +1,77 @@
+"""Listeners that show a run as it goes, on standard error."""
+
+import sys
+
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.text import Text
+
+from lbbd_core._cli.terminal import complain, console
+from lbbd_core._hooks import Run, hookimpl
+
+
+def number(value: float | None) -> str:
+    return "-" if value is None else f"{value:.12g}"
+
+
+def percent(gap: float | None) -> str:
+    return "-" if gap is None else "<0.01%" if 0 < gap < 1e-4 else f"{gap:.2%}"
+
+
+def _line(run: Run) -> str:
+    return (
+        f"{run.seconds:7.1f} s  bound {number(run.bound)}"
+        f"  incumbent {number(run.objective)}"
+        f"  gap {percent(run.gap)}  iterations {run.iterations}  cuts {len(run.cuts)}"
+    )
+
+
+class PlainProgress:
+    """For a pipe or a log: a line for each incumbent, and one every few seconds."""
+
+    EVERY = 5.0
+
+    def __init__(self) -> None:
+        self._due = self.EVERY
+
+    @hookimpl
+    def lbbd_notice(self, message: str) -> None:
+        complain("note", message)
+
+    @hookimpl
+    def lbbd_incumbent_improved(self, run: Run) -> None:
+        self._due = run.seconds + self.EVERY
+        print(_line(run), file=sys.stderr, flush=True)
+
+    @hookimpl
+    def lbbd_tick(self, run: Run) -> None:
+        if run.seconds >= self._due:
+            self.lbbd_incumbent_improved(run)
+
+
+class LiveProgress:
+    """For a terminal: one line that is redrawn, and gone when the run ends."""
+
+    def __init__(self) -> None:
+        self._spinner = Spinner("dots")
+        self._live = Live(
+            self._spinner,
+            console=console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+        )
+
+    @hookimpl
+    def lbbd_notice(self, message: str) -> None:
+        complain("note", message)
+
+    @hookimpl
+    def lbbd_tick(self, run: Run) -> None:
+        self._spinner.update(text=Text(_line(run)))
+        self._live.start()
+        self._live.refresh()
+
+    @hookimpl
+    def lbbd_run_finished(self) -> None:
+        self._live.stop()

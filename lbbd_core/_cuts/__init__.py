@@ -1,0 +1,1 @@
+"""The cut generators and strengtheners that fit any problem."""

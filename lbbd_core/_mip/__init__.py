@@ -1,0 +1,1 @@
+"""The Pyomo master and the solvers behind it."""

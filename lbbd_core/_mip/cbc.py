@@ -1,0 +1,128 @@
+"""CBC, run as a program on an LP file, so that it can be stopped at any moment."""
+
+from __future__ import annotations
+
+import math
+import re
+import signal
+import struct
+import subprocess
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from lbbd_core._errors import RunError
+from lbbd_core._mip.matrix import Matrix, Row
+from lbbd_core._mip.solver import Session, Solved, Solver
+from lbbd_core._model.budget import Budget
+
+PATIENCE = 0.3
+"""Seconds for CBC to write what it has, once it is asked to stop."""
+
+
+class Cbc(Solver):
+    def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
+        super().__init__(matrix, options)
+        self._rows = [*_row_lines(matrix.rows)]
+
+    def solve(self, session: Session) -> Solved:
+        self._rows += _row_lines(self.take_new_rows())
+        budget, cutoff = session.budget, session.cutoff()
+        options = {
+            "timeMode": "elapsed",
+            "seconds": min(budget.remaining(), 1e8),
+            "randomCbcSeed": budget.seed + 1,  # 0 would mean the time of day
+            "ratioGap": 0,
+            "allowableGap": 0,
+            **({"cutoff": cutoff} if math.isfinite(cutoff) else {}),
+            **self.options,
+        }
+        flags = [part for name, value in options.items() for part in (f"-{name}", str(value))]
+        with tempfile.TemporaryDirectory(prefix="lbbd-") as name:
+            folder = Path(name)
+            (folder / "master.lp").write_text("\n".join(self._lines()))
+            outputs = ["-solve", "-saveSolution", "values", "-solution", "summary"]
+            if not _run(["cbc", "master.lp", *flags, *outputs], folder, budget):
+                return Solved()
+            return self._read(folder, cutoff, budget)
+
+    def _read(self, folder: Path, cutoff: float, budget: Budget) -> Solved:
+        log = (folder / "log").read_text(errors="replace")
+        if "No match for" in log or not (folder / "summary").exists():
+            if budget.expired():
+                return Solved()
+            raise RunError(f"CBC failed: {' '.join(log.splitlines()[-4:])}")
+        summary = (folder / "summary").read_text().partition("\n")[0]
+        if summary.startswith(("Infeasible", "Integer infeasible")):
+            # CBC also says this of a first LP that its time limit cut short.
+            return Solved() if budget.remaining() < 0.05 else Solved(cutoff, finished=True)
+        if summary.startswith("Unbounded"):
+            return Solved(min(cutoff, self.matrix.no_optimum()), finished=True)
+        point = None if "no integer solution" in summary else self._point(folder / "values")
+        if point is not None and summary.startswith("Optimal") and "within gap" not in summary:
+            return Solved(min(cutoff, self.matrix.objective(point)), point, finished=True)
+        printed = re.search(r"^Lower bound:\s+(-?\d+\.\d+)$", log, re.MULTILINE)
+        bound = float(printed[1]) - 1e-3 if printed and abs(float(printed[1])) < 1e30 else -math.inf
+        return Solved(min(cutoff, bound), point)
+
+    def _point(self, path: Path) -> Sequence[float] | None:
+        """From the binary file, since the text one keeps only eight digits."""
+        data = path.read_bytes()
+        rows, columns = struct.unpack_from("ii", data)
+        point = struct.unpack_from(f"{columns}d", data, 16 + 16 * rows)
+        return point if all(row.holds(point) for row in self.matrix.rows) else None
+
+    def _lines(self) -> Iterator[str]:
+        matrix = self.matrix
+        yield "Minimize"
+        yield "cost: " + _sum(enumerate(matrix.costs))  # names every column, and so orders them
+        yield "Subject To"
+        yield from self._rows
+        yield "Bounds"
+        for column, domain in enumerate(matrix.domains):
+            yield f"{max(domain.lower, -1e30)!r} <= x{column} <= {min(domain.upper, 1e30)!r}"
+        yield "Generals"
+        yield from (f"x{column}" for column, domain in enumerate(matrix.domains) if domain.integer)
+        yield "End\n"
+
+
+def _run(command: list[str], folder: Path, budget: Budget) -> bool:
+    """Run CBC to its end, and say whether it got there without being killed."""
+    with (folder / "log").open("wb") as log:
+        process = subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+        )
+    try:
+        while not budget.expired() and not _ended(process, 0.02):
+            pass
+        if process.poll() is None:
+            process.send_signal(signal.SIGINT)
+        return _ended(process, PATIENCE)
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _ended(process: subprocess.Popen[bytes], seconds: float) -> bool:
+    try:
+        process.wait(seconds)
+    except subprocess.TimeoutExpired:
+        return False
+    return True
+
+
+def _row_lines(rows: Iterable[Row]) -> Iterator[str]:
+    for row in rows:
+        total = _sum(zip(row.columns, row.coefficients, strict=True))
+        if row.lower == row.upper:
+            yield f"{total} = {row.lower!r}"
+            continue
+        if math.isfinite(row.lower):
+            yield f"{total} >= {row.lower!r}"
+        if math.isfinite(row.upper):
+            yield f"{total} <= {row.upper!r}"
+
+
+def _sum(terms: Iterable[tuple[int, float]]) -> str:
+    return "\n".join(f"{'-' if a < 0 else '+'} {abs(a)!r} x{column}" for column, a in terms)

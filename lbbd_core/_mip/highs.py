@@ -1,0 +1,154 @@
+"""HiGHS, kept alive between solves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, chain
+from typing import Any
+
+import highspy
+import numpy as np
+
+from lbbd_core._errors import RunError
+from lbbd_core._mip.matrix import Matrix, Row
+from lbbd_core._mip.solver import Session, Solved, Solver
+from lbbd_core._model.budget import Budget
+from lbbd_core._run.pools import in_thread
+
+Status = highspy.HighsModelStatus
+_LIMITS = (
+    Status.kTimeLimit,
+    Status.kInterrupt,
+    Status.kIterationLimit,
+    Status.kSolutionLimit,
+    Status.kObjectiveTarget,
+)
+
+
+class Highs(Solver):
+    def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
+        super().__init__(matrix, options)
+        self._highs = _loaded(matrix)
+        self._integral = any(domain.integer for domain in matrix.domains)
+
+    @classmethod
+    def accepts(cls, option: str, value: Any) -> bool:
+        highs = highspy.Highs()
+        highs.silent()
+        return bool(highs.setOptionValue(option, value) == highspy.HighsStatus.kOk)
+
+    def solve(self, session: Session) -> Solved:
+        highs = self._highs
+        _add_rows(highs, self.take_new_rows())
+        self._warm_start(session)
+        _configure(highs, session.budget, self.options)
+
+        def on_solution(event: Any) -> None:
+            with session.callback(lambda: None):
+                session.improved(event.data_out.mip_solution.tolist())
+
+        def on_pause(event: Any) -> None:
+            with session.callback(lambda: None):
+                session.bounded(event.data_out.mip_dual_bound)
+            event.interrupt(session.error is not None or session.budget.expired())
+
+        highs.cbMipImprovingSolution.subscribe(on_solution)
+        highs.cbMipInterrupt.subscribe(on_pause)
+        try:
+            highs.run()
+        finally:
+            highs.clearCallbacks()
+        return self._read()
+
+    def _warm_start(self, session: Session) -> None:
+        # HiGHS would complete a partial start itself, but reports that search's bounds as ours.
+        if (incumbent := session.search.incumbent) is None:
+            return
+        point = complete(
+            self.matrix, self.matrix.pinned(incumbent.values), session.budget.within(1)
+        )
+        if point is not None:
+            solution = highspy.HighsSolution()
+            solution.col_value = list(point)
+            self._highs.setSolution(solution)
+
+    def _read(self) -> Solved:
+        status, info = self._highs.getModelStatus(), self._highs.getInfo()
+        if status == Status.kInfeasible:
+            return Solved(math.inf, finished=True)
+        if status in (Status.kUnboundedOrInfeasible, Status.kUnbounded):
+            return Solved(self.matrix.no_optimum(), finished=True)
+        finished = status == Status.kOptimal
+        if not finished and status not in _LIMITS:
+            raise RunError(f"HiGHS failed: {self._highs.modelStatusToString(status)}")
+        point = _point(self._highs)
+        if self._integral:
+            searched = finished or info.mip_node_count > 0
+            return Solved(info.mip_dual_bound if searched else -math.inf, point, finished)
+        return Solved(info.objective_function_value, point, True) if finished else Solved()
+
+
+def complete(matrix: Matrix, pinned: Mapping[int, float], budget: Budget) -> Sequence[float] | None:
+    """The best values for the columns that are not pinned, without cuts, if any are found."""
+    if len(pinned) == len(matrix.keys):
+        return [pinned[column] for column in range(len(pinned))]
+
+    def work() -> Sequence[float] | None:
+        highs = _loaded(matrix)
+        values = np.array([*pinned.values()], dtype=float)
+        highs.changeColsBounds(len(pinned), np.array([*pinned], dtype=np.int32), values, values)
+        _configure(highs, budget, {"threads": 1})
+        highs.run()
+        return _point(highs)
+
+    return in_thread(work).result()  # HiGHS fixes its thread count once per calling thread
+
+
+def _loaded(matrix: Matrix) -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.silent()
+    count = len(matrix.keys)
+    columns = np.arange(count, dtype=np.int32)
+    lower, upper, integer = (np.array(part) for part in zip(*matrix.domains, strict=True))
+    _checked(highs.addVars(count, lower, upper), "variables")
+    _checked(highs.changeColsCost(count, columns, np.array(matrix.costs)), "objective")
+    highs.changeColsIntegrality(count, columns, integer.astype(np.uint8))
+    _add_rows(highs, matrix.rows)
+    return highs
+
+
+def _add_rows(highs: highspy.Highs, rows: Sequence[Row]) -> None:
+    starts = [0, *accumulate(len(row.columns) for row in rows)]
+    status = highs.addRows(
+        len(rows),
+        np.array([row.lower for row in rows], dtype=float),
+        np.array([row.upper for row in rows], dtype=float),
+        starts[-1],
+        np.array(starts[:-1], dtype=np.int32),
+        np.fromiter(chain.from_iterable(row.columns for row in rows), np.int32),
+        np.fromiter(chain.from_iterable(row.coefficients for row in rows), float),
+    )
+    _checked(status, "constraints")
+
+
+def _configure(highs: highspy.Highs, budget: Budget, options: Mapping[str, Any]) -> None:
+    defaults = {
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.0,
+        "random_seed": budget.seed,
+        "threads": budget.threads,
+        "time_limit": budget.remaining(),
+    }
+    for name, value in {**defaults, **options}.items():
+        _checked(highs.setOptionValue(name, value), f"option {name}")
+
+
+def _point(highs: highspy.Highs) -> Sequence[float] | None:
+    feasible = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+    return list(highs.getSolution().col_value) if feasible else None
+
+
+def _checked(status: highspy.HighsStatus, what: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise RunError(f"HiGHS refuses the master's {what}; look for huge or missing numbers")

@@ -1,0 +1,213 @@
+"""SCIP, for the loop and for branch-and-check."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import pyscipopt
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
+
+from lbbd_core._errors import RunError
+from lbbd_core._mip.matrix import Matrix, Row
+from lbbd_core._mip.solver import Session, Solved, Solver
+
+_LAST = -9_000_000
+"""A priority below that of SCIP's own constraints, so that only their survivors are checked."""
+
+_WITH_UNSEEN_CONSTRAINTS = {
+    "misc/usesymmetry": 0,
+    "misc/allowstrongdualreds": False,
+    "constraints/components/maxprerounds": 0,
+    "constraints/components/propfreq": -1,
+}
+
+
+class Scip(Solver):
+    def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
+        super().__init__(matrix, options)
+        self.model = model = pyscipopt.Model()
+        model.hideOutput()
+        model.setParam("misc/catchctrlc", False)
+        self.variables = [
+            model.addVar(
+                vtype="B" if domain.binary else "I" if domain.integer else "C",
+                lb=_finite(domain.lower),
+                ub=_finite(domain.upper),
+                obj=cost,
+            )
+            for domain, cost in zip(matrix.domains, matrix.costs, strict=True)
+        ]
+        for column, priority in matrix.priorities.items():
+            model.chgVarBranchPriority(self.variables[column], priority)
+            model.markDoNotAggrVar(self.variables[column])
+            model.markDoNotMultaggrVar(self.variables[column])
+        self.add_rows(matrix.rows)
+        self.session: Session
+        self._watcher = _Watcher(self)
+        model.includeEventhdlr(self._watcher, "lbbd", "reports solutions and bounds")
+
+    @classmethod
+    def accepts(cls, option: str, value: Any) -> bool:
+        model = pyscipopt.Model()
+        if option not in model.getParams():
+            return False
+        try:
+            model.setParam(option, value)
+        except Exception:
+            return False
+        return True
+
+    def solve(self, session: Session) -> Solved:
+        self.model.freeTransform()
+        return self._search(session, {})
+
+    def branch_and_check(self, session: Session) -> Solved:
+        self._watcher.hands_over_solutions = False  # each has been through the checker already
+        self.model.includeConshdlr(
+            _Checks(self),
+            "lbbd",
+            "the subproblems",
+            sepapriority=0,
+            enfopriority=_LAST,
+            chckpriority=_LAST,
+            sepafreq=1,
+            needscons=False,
+        )
+        return self._search(session, _WITH_UNSEEN_CONSTRAINTS)
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        for row in rows:
+            terms = zip(row.columns, row.coefficients, strict=True)
+            total = pyscipopt.quicksum(a * self.variables[column] for column, a in terms)
+            inequality = pyscipopt.ExprCons(total, lhs=_finite(row.lower), rhs=_finite(row.upper))
+            self.model.addCons(inequality, initial=not row.lazy, removable=row.lazy)
+
+    def point(self, solution: Any) -> list[float]:
+        """The given solution's values; None stands for the current node's."""
+        return [self.model.getSolVal(solution, variable) for variable in self.variables]
+
+    def tighten_cutoff(self) -> None:
+        if (cutoff := self.session.cutoff()) < self.model.getObjlimit():
+            self.model.setObjlimit(cutoff)
+
+    def interrupt(self) -> None:
+        with suppress(Exception):  # refused in some stages; the request is repeated
+            self.model.interruptSolve()
+
+    def _search(self, session: Session, parameters: Mapping[str, Any]) -> Solved:
+        model, self.session = self.model, session
+        self.add_rows(self.take_new_rows())
+        self.tighten_cutoff()
+        budget = {
+            "limits/time": min(session.budget.remaining(), 1e19),
+            "randomization/randomseedshift": session.budget.seed,
+        }
+        model.setParams({**budget, **self.options, **parameters})
+        try:
+            with session.budget.on_stop(self.interrupt):
+                model.optimizeNogil()
+        except Exception as error:
+            raise session.error or RunError(f"SCIP failed: {error}") from None
+        status = model.getStatus()
+        if status in ("inforunbd", "unbounded"):
+            return Solved(min(self.matrix.no_optimum(), session.cutoff()), finished=True)
+        if status == "infeasible":  # under the cutoff
+            return Solved(session.cutoff(), finished=True)
+        point = self.point(model.getBestSol()) if model.getNSols() else None
+        return Solved(min(self.dual_bound(), session.cutoff()), point, status == "optimal")
+
+    def dual_bound(self) -> float:
+        bound = float(self.model.getDualbound())
+        return -math.inf if self.model.isInfinity(abs(bound)) else bound
+
+
+class _Watcher(pyscipopt.Eventhdlr):  # type: ignore[misc]
+    def __init__(self, scip: Scip) -> None:
+        self._scip = scip
+        self.hands_over_solutions = True
+
+    def eventinit(self) -> None:
+        self.model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.DUALBOUNDIMPROVED, self)
+
+    def eventexec(self, event: Any) -> None:
+        scip = self._scip
+        with scip.session.callback(scip.interrupt):
+            if event.getType() != SCIP_EVENTTYPE.BESTSOLFOUND:
+                if scip.session.error is None:
+                    scip.session.bounded(scip.dual_bound())
+            elif self.hands_over_solutions:
+                scip.session.improved(scip.point(self.model.getBestSol()))
+
+
+class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
+    """The subproblems, as one constraint that SCIP cannot see into."""
+
+    def __init__(self, scip: Scip) -> None:
+        self._scip = scip
+
+    def conslock(self, constraint: Any, locktype: int, positive: int, negative: int) -> None:
+        for variable in self._scip.variables:
+            both = positive + negative
+            self.model.addVarLocksType(self.model.getTransformedVar(variable), locktype, both, both)
+
+    def conscheck(self, constraints: Any, solution: Any, *flags: Any) -> dict[str, Any]:
+        scip, accepted = self._scip, False
+        with scip.session.callback(scip.interrupt):
+            point = scip.point(solution)
+            if scip.session.error is None and self._worth_checking(point, completely=flags[-1]):
+                accepted = scip.session.search.suggest(scip.matrix.candidate(point)).accepted
+        return {"result": SCIP_RESULT.FEASIBLE if accepted else SCIP_RESULT.INFEASIBLE}
+
+    def conssepalp(self, constraints: Any, useful: int) -> dict[str, Any]:
+        added = False
+        with self._scip.session.callback(self._scip.interrupt):
+            added = self._add_waiting_cuts()
+        return {"result": SCIP_RESULT.CONSADDED if added else SCIP_RESULT.DIDNOTFIND}
+
+    def consenfolp(self, constraints: Any, useful: int, infeasible: bool) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.INFEASIBLE if infeasible else self._enforce()}
+
+    def consenfops(
+        self, constraints: Any, useful: int, infeasible: bool, beyond_cutoff: bool
+    ) -> dict[str, Any]:
+        if beyond_cutoff:
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        return self.consenfolp(constraints, useful, infeasible)
+
+    def _enforce(self) -> Any:
+        scip = self._scip
+        with scip.session.callback(scip.interrupt):
+            if scip.session.error is None:
+                verdict = scip.session.search.check(scip.matrix.candidate(scip.point(None)))
+                if verdict.accepted:
+                    return SCIP_RESULT.FEASIBLE
+                if self._add_waiting_cuts():
+                    return SCIP_RESULT.CONSADDED
+                if verdict.cuts and self.model.getPseudoBranchCands()[1]:
+                    return SCIP_RESULT.INFEASIBLE  # within SCIP's tolerance of a cut: branch
+                if verdict.cuts:
+                    raise RunError(f"SCIP's tolerance is too coarse for the cut {verdict.cuts[0]}")
+                scip.interrupt()
+        # The run is ending on an error or an undecided candidate, and takes no further bound.
+        return SCIP_RESULT.CUTOFF
+
+    def _add_waiting_cuts(self) -> bool:
+        self._scip.tighten_cutoff()
+        rows = self._scip.take_new_rows()
+        self._scip.add_rows(rows)
+        return bool(rows)
+
+    def _worth_checking(self, point: Sequence[float], completely: bool) -> bool:
+        """SCIP also asks about points that are fractional, or that it has already refused."""
+        matrix = self._scip.matrix
+        for value, domain in zip(point, matrix.domains, strict=True):
+            if domain.integer and abs(value - round(value)) > 1e-5:
+                return False
+        return not completely or all(row.holds(point) for row in matrix.rows)
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

@@ -1,0 +1,1 @@
+"""The interfaces that a problem implements, and the data that passes between them."""

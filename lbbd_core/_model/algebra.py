@@ -1,0 +1,171 @@
+"""Variable keys, linear expressions and cuts, tied to no solver."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from numbers import Real
+from typing import Any, NamedTuple, NoReturn, TypeAlias
+
+Operand: TypeAlias = "Var | Linear | float"
+
+TOLERANCE = 1e-6
+"""How far a point may miss a cut and still satisfy it."""
+
+
+class _Arithmetic:
+    __slots__ = ()
+    __array_ufunc__ = None  # a NumPy scalar on the left then defers to these operators
+
+    def _linear(self) -> Linear:
+        raise NotImplementedError
+
+    def __add__(self, other: Operand) -> Linear:
+        return self._linear()._plus(other, 1)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Operand) -> Linear:
+        return self._linear()._plus(other, -1)
+
+    def __rsub__(self, other: float) -> Linear:
+        return -self + other
+
+    def __neg__(self) -> Linear:
+        return self * -1
+
+    def __mul__(self, factor: float) -> Linear:
+        if isinstance(factor, _Arithmetic):
+            raise TypeError("a cut is linear: it cannot multiply two variables")
+        own, scale = self._linear(), float(factor)
+        return Linear({var: scale * a for var, a in own.terms.items()}, scale * own.constant)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> Linear:
+        return self * (1 / divisor)
+
+    def __ge__(self, other: Operand) -> Cut:
+        difference = self - other
+        return Cut(difference.terms.items(), -difference.constant)
+
+    def __le__(self, other: Operand) -> Cut:
+        difference = -(self - other)
+        return Cut(difference.terms.items(), -difference.constant)
+
+
+class Var(_Arithmetic):
+    """The key of a master variable: ``x = Var("x")`` stands for ``model.x``, and so does
+    ``x[i, j]`` for ``model.x[i, j]``. Keys with the same name and index are equal."""
+
+    __slots__ = ("_hash", "index", "name")
+
+    def __init__(self, name: str, index: tuple[Any, ...] = ()) -> None:
+        self.name = name
+        self.index = index
+        self._hash = hash((name, index))
+
+    def __getitem__(self, index: Hashable) -> Var:
+        return Var(self.name, self.index + (index if isinstance(index, tuple) else (index,)))
+
+    def __iter__(self) -> NoReturn:
+        raise TypeError(f"{self} does not know its indices; write sum({self}[i] for i in ...)")
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Var) and self.name == other.name and self.index == other.index
+
+    def __reduce__(self) -> tuple[type[Var], tuple[str, tuple[Any, ...]]]:
+        return Var, (self.name, self.index)  # a string's hash differs between processes
+
+    def __repr__(self) -> str:
+        return f"{self.name}[{', '.join(map(str, self.index))}]" if self.index else self.name
+
+    def _linear(self) -> Linear:
+        return Linear({self: 1.0})
+
+
+class Linear(_Arithmetic):
+    """A weighted sum of variables plus a constant. Compare it with ``>=`` or ``<=`` for a cut."""
+
+    __slots__ = ("constant", "terms")
+
+    def __init__(self, terms: Mapping[Var, float] | None = None, constant: float = 0.0) -> None:
+        self.terms = terms or {}
+        self.constant = constant
+
+    def __repr__(self) -> str:
+        return f"{_written(self.terms.items())} + {self.constant:.12g}"
+
+    def _linear(self) -> Linear:
+        return self
+
+    def _plus(self, other: Operand, sign: int) -> Linear:
+        if not isinstance(other, _Arithmetic):
+            if not isinstance(other, Real) and not hasattr(other, "as_integer_ratio"):
+                raise TypeError(f"a cut holds numbers and lbbd Var keys, not {other!r}")
+            return Linear(self.terms, self.constant + sign * float(other))
+        added = other._linear()
+        terms = dict(self.terms)
+        for var, a in added.terms.items():
+            terms[var] = terms.get(var, 0.0) + sign * a
+        return Linear(terms, self.constant + sign * added.constant)
+
+
+class Cut:
+    """The inequality ``sum(coefficient * variable) >= lower``. Equal inequalities are equal."""
+
+    __slots__ = ("_hash", "lower", "terms")
+
+    def __init__(self, terms: Iterable[tuple[Var, float]], lower: float) -> None:
+        self.terms: Mapping[Var, float] = {var: float(a) for var, a in terms if a}
+        self.lower = float(lower) + 0.0
+        if not all(map(math.isfinite, (self.lower, *self.terms.values()))):
+            raise ValueError(f"a cut needs finite numbers: {self}")
+        self._hash = hash((frozenset(self.terms.items()), self.lower))
+
+    def excludes(self, values: Mapping[Var, float]) -> bool:
+        """Whether a point breaks the cut. A variable that the point leaves out is 0."""
+        parts = [a * values.get(var, 0.0) for var, a in self.terms.items()]
+        rounding = 1e-12 * sum(map(abs, parts))
+        return math.fsum(parts) < self.lower - TOLERANCE - rounding
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Cut) and self.lower == other.lower and self.terms == other.terms
+
+    def __reduce__(self) -> tuple[type[Cut], tuple[list[tuple[Var, float]], float]]:
+        return Cut, (list(self.terms.items()), self.lower)
+
+    def __bool__(self) -> bool:
+        raise TypeError("a cut has no truth value; write `a <= b <= c` as two cuts")
+
+    def __repr__(self) -> str:
+        if self.terms and all(a < 0 for a in self.terms.values()):
+            flipped = ((var, -a) for var, a in self.terms.items())
+            return f"{_written(flipped)} <= {0.0 - self.lower:.12g}"
+        return f"{_written(self.terms.items())} >= {self.lower:.12g}"
+
+
+class Domain(NamedTuple):
+    """The values that a master variable may take."""
+
+    lower: float = -math.inf
+    upper: float = math.inf
+    integer: bool = False
+
+    @property
+    def binary(self) -> bool:
+        return self.integer and self.lower >= 0 and self.upper <= 1
+
+
+def _written(terms: Iterable[tuple[Var, float]]) -> str:
+    text = "".join(
+        f" {'-' if a < 0 else '+'} {'' if abs(a) == 1 else f'{abs(a):.12g} '}{var}"
+        for var, a in terms
+    )
+    return text.removeprefix(" + ").strip() or "0"

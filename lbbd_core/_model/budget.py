@@ -1,0 +1,74 @@
+"""What a solve may spend, and the signal that ends it early."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+
+class StopSignal:
+    """Raised once for a whole run. It stays in its own process: a copy is never raised."""
+
+    def __init__(self) -> None:
+        self.raised = False
+        self._interrupts: list[Callable[[], object]] = []
+        self._lock = threading.RLock()
+
+    def __reduce__(self) -> tuple[type[StopSignal], tuple[()]]:
+        return StopSignal, ()
+
+    def interrupt(self) -> None:
+        """Tell every running solver to stop. Repeat it, for one that was only just starting."""
+        with self._lock:
+            for interrupt in self._interrupts:
+                interrupt()
+
+    @contextmanager
+    def calling(self, interrupt: Callable[[], object]) -> Iterator[None]:
+        with self._lock:
+            self._interrupts.append(interrupt)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._interrupts.remove(interrupt)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The time, the seed and the number of threads that one solve is given."""
+
+    seed: int = 0
+    threads: int = 1
+    _deadline: float = math.inf
+    _signal: StopSignal = field(default_factory=StopSignal, repr=False, compare=False)
+
+    def remaining(self) -> float:
+        """Seconds left: infinite without a limit, and 0 once the run has been told to stop."""
+        return 0.0 if self._signal.raised else max(0.0, self._deadline - time.monotonic())
+
+    def expired(self) -> bool:
+        return self.remaining() <= 0
+
+    def within(self, seconds: float | None) -> Budget:
+        """This budget, ending after ``seconds`` at the latest."""
+        if seconds is None:
+            return self
+        return replace(self, _deadline=min(self._deadline, time.monotonic() + seconds))
+
+    @contextmanager
+    def on_stop(self, interrupt: Callable[[], object]) -> Iterator[None]:
+        """Have ``interrupt`` called, from another thread, if the run stops inside this block."""
+        with self._signal.calling(interrupt):
+            yield
+
+    def __reduce__(self) -> tuple[Callable[..., Budget], tuple[int, int, float]]:
+        return _arrived, (self.seed, self.threads, self.remaining())  # machines share no clock
+
+
+def _arrived(seed: int, threads: int, seconds: float) -> Budget:
+    return Budget(seed, threads).within(seconds)

@@ -1,0 +1,59 @@
+"""The points of the master: one that it proposes, and the best one known to be feasible."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from lbbd_core._model.algebra import Var
+
+
+class Candidate(Mapping[Var, float]):
+    """A master solution, with its integer variables already rounded.
+
+    It holds the variables that are not 0, and gives 0 for any other.
+    """
+
+    def __init__(self, values: Mapping[Var, float]) -> None:
+        self._values = {var: value for var, value in values.items() if value}
+
+    def __getitem__(self, var: Var) -> float:
+        return self._values.get(var, 0.0)
+
+    def __contains__(self, var: object) -> bool:
+        return var in self._values
+
+    def __iter__(self) -> Iterator[Var]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return ", ".join(f"{var} = {value:.12g}" for var, value in self._values.items()) or "all 0"
+
+    def chosen(self, family: Var) -> list[Any]:
+        """The indices at which ``family`` is not 0: ``i`` for ``y[i]``, ``(i, j)`` for two."""
+        return [_bare(var.index) for var in self._values if var.name == family.name]
+
+    def groups(self, family: Var) -> dict[Any, tuple[Any, ...]]:
+        """For ``x[item, key]``: each key that has items, with those items in sorted order."""
+        groups: dict[Any, list[Any]] = {}
+        for var in self._values:
+            if var.name == family.name:
+                groups.setdefault(var.index[-1], []).append(_bare(var.index[:-1]))
+        return {key: tuple(sorted(items)) for key, items in groups.items()}
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    """A solution that passed the problem's independent check, at the cost which that check gave."""
+
+    objective: float
+    solution: Any
+    values: Mapping[Var, float]
+
+
+def _bare(index: tuple[Any, ...]) -> Any:
+    return index[0] if len(index) == 1 else index

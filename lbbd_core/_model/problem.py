@@ -1,0 +1,102 @@
+"""The definition that ties a master, a subproblem and cuts into one problem."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, ClassVar, Generic, SupportsFloat, TypeVar
+
+import yaml
+from pydantic import BaseModel, ConfigDict
+
+from lbbd_core._model.algebra import Var
+from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.cuts import CutGenerator
+from lbbd_core._model.enums import Sense
+from lbbd_core._model.master import Master
+from lbbd_core._model.subproblem import Subproblem
+from lbbd_core._settings import Settings
+
+InstanceT = TypeVar("InstanceT")
+
+
+class NoOptions(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Problem(ABC, Generic[InstanceT]):
+    """One instance of a problem, with the settings of one run.
+
+    A solution is whatever the problem likes, as long as JSON can hold it. The first line of the
+    class's docstring is its description in ``lbbd list``.
+    """
+
+    name: ClassVar[str]
+    sense: ClassVar[Sense] = Sense.MIN
+
+    Options: ClassVar[type[BaseModel]] = NoOptions
+    """The model of the ``options`` setting."""
+
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
+    """Named bundles of settings. The first is the default."""
+
+    cut_generators: ClassVar[tuple[type[CutGenerator], ...]] = ()
+
+    models: ClassVar[tuple[str, ...]] = ()
+    """The values that ``master.model`` may take. The first is the default."""
+
+    relaxations: ClassVar[tuple[str, ...]] = ()
+    """The values that ``master.relaxation`` may take. The first is the default."""
+
+    def __init__(self, instance: InstanceT, settings: Settings) -> None:
+        self.instance = instance
+        self.settings = settings
+        self.options: Any = self.Options.model_validate(settings.options)
+
+    @classmethod
+    @abstractmethod
+    def read(cls, path: Path, options: Any) -> InstanceT:
+        """Read an instance, or raise an InputError that names the place and the cause."""
+
+    @abstractmethod
+    def master(self) -> Master: ...
+
+    @abstractmethod
+    def subproblem(self) -> Subproblem: ...
+
+    @abstractmethod
+    def assemble(self, candidate: Candidate, parts: Mapping[Any, Any]) -> Any:
+        """Join the tasks' solutions, given by key, into a solution of the whole problem.
+
+        This is tried whenever every task has a solution, even one worse than the master assumed.
+        Return None if they make no solution together.
+        """
+
+    @abstractmethod
+    def check(self, solution: Any) -> SupportsFloat:
+        """Return a solution's objective, or raise InvalidSolution. Share no code with the solvers:
+        every incumbent passes through here, and so does ``lbbd verify``."""
+
+    @abstractmethod
+    def values(self, solution: Any) -> Mapping[Var, float]:
+        """A checked solution as a point of the master, for warm starts and for checking cuts.
+
+        Give every variable that a cut may name; those left out count as 0.
+        """
+
+    def resolution(self) -> float:
+        """A step that divides every solution's objective, such as 1 for whole numbers, or 0 if
+        there is none. Bounds are rounded to it."""
+        return 0.0
+
+    def why_infeasible(self) -> str | None:
+        """A reason that proves the instance infeasible, if a quick look finds one."""
+        return None
+
+    def describe(self, solution: Any) -> Iterable[str]:
+        """A solution as lines of plain text."""
+        text = yaml.safe_dump(
+            solution, default_flow_style=None, sort_keys=False, allow_unicode=True
+        )
+        return text.splitlines()

@@ -1,0 +1,121 @@
+"""The subproblem interface, with what goes in and what comes out."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from lbbd_core._model.algebra import Var
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.enums import Sense, Status
+
+
+@dataclass(frozen=True)
+class Task:
+    """One piece of a candidate. ``key`` and ``items`` are hashable, and alone fix its answer.
+
+    The other two fields say how much of that answer is wanted. A subproblem may ignore them, and
+    always solve to the optimum.
+
+    - ``allowance``: the value that the master assumed. Any solution at least this good will do;
+      failing that, the optimum is wanted.
+    - ``threshold``: a solution strictly better than this, or a proof that there is none, will do.
+    """
+
+    key: Any
+    items: tuple[Any, ...]
+    allowance: float | None = None
+    threshold: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "items", tuple(self.items))
+
+    def __str__(self) -> str:
+        shown = ", ".join(map(str, self.items[:12])) + (", ..." if len(self.items) > 12 else "")
+        return f"task {self.key} with items [{shown}]"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a subproblem proved (``bound``, or infeasibility) and what it found (``solution``,
+    at ``value``). Cuts rest on the first alone, and incumbents on the second alone.
+
+    ``core`` may name some of the items that are enough for the proof. It is checked before use.
+    """
+
+    status: Status
+    solution: Any = None
+    value: float | None = None
+    bound: float | None = None
+    core: tuple[Any, ...] | None = None
+
+    @classmethod
+    def optimal(cls, solution: Any, value: float) -> Outcome:
+        return cls(Status.OPTIMAL, solution, value, value)
+
+    @classmethod
+    def feasible(
+        cls, solution: Any, value: float | None = None, bound: float | None = None
+    ) -> Outcome:
+        """A solution that is not proven best, or any solution where there is no objective."""
+        return cls(Status.FEASIBLE, solution, value, bound)
+
+    @classmethod
+    def infeasible(cls, core: Iterable[Any] | None = None) -> Outcome:
+        """Proven to have no solution. Running out of time is ``unknown``."""
+        return cls(Status.INFEASIBLE, core=None if core is None else tuple(core))
+
+    @classmethod
+    def unknown(cls, bound: float | None = None, core: Iterable[Any] | None = None) -> Outcome:
+        """No solution was found, though a bound may have been proven."""
+        return cls(Status.UNKNOWN, bound=bound, core=None if core is None else tuple(core))
+
+    @property
+    def found(self) -> bool:
+        return self.status in (Status.OPTIMAL, Status.FEASIBLE)
+
+
+class Subproblem(ABC):
+    """Splits a candidate into tasks and solves them.
+
+    ``solve`` is a pure function of its task, and may run in several threads at once or in another
+    process. So keep plain data on the object, and build solver models inside ``solve``.
+    """
+
+    sense: Sense = Sense.MIN
+    """The direction of a task's value."""
+
+    monotone: bool = False
+    """Whether adding an item never makes a task feasible, nor its optimum better."""
+
+    @abstractmethod
+    def split(self, candidate: Candidate) -> Iterable[Task]:
+        """The tasks that decide whether the candidate holds."""
+
+    @abstractmethod
+    def solve(self, task: Task, budget: Budget) -> Outcome:
+        """Solve one task within the budget."""
+
+    def variables(self, key: Any) -> Mapping[Any, Var] | None:
+        """Every item that the task ``key`` could be given, with the binary variable that gives
+        it. The ready cuts need this."""
+        return None
+
+    def estimate(self, key: Any) -> Var | None:
+        """The master variable that stands for the value of the task ``key``, if it has a value.
+        A task's allowance is read from it, and the ready optimality cut bounds it."""
+        return None
+
+    def screen(self, task: Task) -> Outcome | None:
+        """A near-instant attempt, made before the task is sent to a worker."""
+        return None
+
+    def order(self, task: Task) -> Sequence[Any]:
+        """The task's items, those least likely to cause a conflict first."""
+        return task.items
+
+    def load(self) -> None:
+        """Import libraries and compile kernels. It runs before the clock starts."""

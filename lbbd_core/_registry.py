@@ -1,0 +1,200 @@
+"""Finds plugins, and the things that they offer by name."""
+
+from __future__ import annotations
+
+import hashlib
+import importlib.metadata
+import inspect
+import sys
+import traceback
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+import pluggy
+
+from lbbd_core import _hooks
+from lbbd_core._cuts.nogood import NoGood
+from lbbd_core._cuts.strengtheners import STRENGTHENERS
+from lbbd_core._errors import InputError, unknown_name
+from lbbd_core._model.cuts import CutGenerator, Strengthener
+from lbbd_core._model.problem import Problem
+
+_OFFERS: dict[str, type] = {
+    "lbbd_problems": Problem,
+    "lbbd_cut_generators": CutGenerator,
+    "lbbd_strengtheners": Strengthener,
+}
+
+
+class Registry:
+    """The installed plugins, and then a run's own, which win where two use one name.
+
+    An entry point that names a Problem class is imported only when that problem is asked for.
+    An installed plugin that fails is noted in ``broken``; one that a run names is an InputError.
+    """
+
+    def __init__(self, plugins: Iterable[object] = ()) -> None:
+        self.manager = pluggy.PluginManager("lbbd")
+        self.manager.add_hookspecs(_hooks)
+        self.broken: dict[str, str] = {}
+        self._offered: dict[type, list[Any]] = {
+            Problem: [],
+            CutGenerator: [NoGood],
+            Strengthener: list(STRENGTHENERS),
+        }
+        self._unloaded = {entry.name: entry for entry in _entry_points() if entry.attr}
+        for entry in _entry_points():
+            if not entry.attr:
+                self._load(entry)
+        for plugin in plugins:
+            self.add(plugin)
+
+    def add(self, plugin: object) -> None:
+        """Register a file of Python, a module, a class, or an object with hooks."""
+        is_file = isinstance(plugin, str | PathLike)
+        name = str(plugin) if is_file else getattr(plugin, "__name__", type(plugin).__name__)
+        try:
+            self._register(_import_file(Path(name)) if is_file else plugin, name)
+        except InputError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise InputError(f"the plugin fails to load: {explain(error)}", name) from error
+
+    def problem_names(self) -> list[str]:
+        return sorted({*self._unloaded, *(known.name for known in self._offered[Problem])})
+
+    def problem(self, name: str) -> type[Problem[Any]]:
+        if name not in self._by_name(Problem) and name in self._unloaded:
+            self._load(self._unloaded.pop(name))
+        if name in self._by_name(Problem):
+            problem: type[Problem[Any]] = self._by_name(Problem)[name]
+            return problem
+        if name in self.broken:
+            raise InputError(f"the plugin {name!r} is broken: {self.broken[name]}")
+        raise InputError(unknown_name("problem", name, self.problem_names()))
+
+    def cut_generators(self, problem: type[Problem[Any]]) -> dict[str, type[CutGenerator]]:
+        ready, *others = self._offered[CutGenerator]
+        fitting = [g for g in others if not g.problems or problem.name in g.problems]
+        return {g.name: g for g in (ready, *problem.cut_generators, *fitting)}
+
+    def strengtheners(self) -> dict[str, type[Strengthener]]:
+        return self._by_name(Strengthener)
+
+    def commands(self) -> Iterator[tuple[str, Any]]:
+        for hook in self.manager.hook.lbbd_commands.get_hookimpls():
+            try:
+                yield from dict(hook.function()).items()  # type: ignore[call-overload]
+            except Exception as error:
+                self.broken[hook.plugin_name] = explain(error)
+
+    def warnings(self) -> list[str]:
+        return [f"the plugin {name!r} is broken: {why}" for name, why in self.broken.items()]
+
+    def _by_name(self, kind: type) -> dict[str, Any]:
+        return {offered.name: offered for offered in self._offered[kind]}
+
+    def _load(self, entry: importlib.metadata.EntryPoint) -> None:
+        try:
+            self._register(entry.load(), entry.name)
+        except (Exception, SystemExit) as error:
+            self.broken[entry.name] = explain(error)
+
+    def _register(self, plugin: Any, name: str) -> None:
+        if inspect.isclass(plugin):
+            self._take([plugin])
+            return
+        if self.manager.is_registered(plugin):
+            return
+        _refuse_unmarked_hooks(plugin)
+        while self.manager.has_plugin(name):
+            name += "'"
+        try:
+            self.manager.register(plugin, name)
+            self.manager.check_pending()
+            offers = _defined_in(plugin) if isinstance(plugin, ModuleType) else []
+            for hook_name in _OFFERS:
+                for hook in getattr(self.manager.hook, hook_name).get_hookimpls():
+                    if hook.plugin is plugin:
+                        offers += hook.function()
+            self._take(offers)
+        except BaseException:
+            if self.manager.is_registered(plugin):
+                self.manager.unregister(plugin)
+            raise
+
+    def _take(self, classes: Sequence[Any]) -> None:
+        for offered in classes:
+            if not inspect.isclass(offered) or not issubclass(offered, tuple(_OFFERS.values())):
+                raise TypeError(f"{offered!r} is no Problem, CutGenerator or Strengthener class")
+            if not isinstance(getattr(offered, "name", None), str):
+                raise TypeError(f"{offered.__name__} has no `name`")
+            if inspect.isabstract(offered):
+                missing = ", ".join(sorted(vars(offered)["__abstractmethods__"]))
+                raise TypeError(f"{offered.__name__} does not define {missing}")
+        for kind, known in self._offered.items():
+            known += [offered for offered in classes if issubclass(offered, kind)]
+
+
+def explain(error: BaseException) -> str:
+    """An exception from a plugin's code in one line, with the place where it was raised."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = str(Path(__file__).parent)
+    frames = [f for f in frames if not f.filename.startswith((own, "<"))]  # type: ignore[assignment]
+    authored = [f for f in frames if "site-packages" not in f.filename] or frames
+    where = f" ({Path(authored[-1].filename).name}, line {authored[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{where}"
+
+
+@cache
+def _entry_points() -> tuple[importlib.metadata.EntryPoint, ...]:
+    return tuple(importlib.metadata.entry_points(group="lbbd"))
+
+
+def _refuse_unmarked_hooks(plugin: object) -> None:
+    """A hook that is misspelt or lacks its mark would never be called, and nobody would know."""
+    known = [name for name in vars(_hooks) if name.startswith("lbbd_")]
+    for name in dir(plugin):
+        if name.startswith("lbbd_") and inspect.isroutine(function := getattr(plugin, name)):
+            if name not in known:
+                raise TypeError(unknown_name("hook", name, known))
+            if not hasattr(function, "lbbd_impl"):
+                raise TypeError(f"{name} needs the decorator @hookimpl")
+
+
+def _defined_in(module: ModuleType) -> list[Any]:
+    """The named problems, generators and strengtheners of a module need no hook to be offered."""
+    classes = [
+        value
+        for value in vars(module).values()
+        if inspect.isclass(value)
+        and value.__module__ == module.__name__
+        and issubclass(value, tuple(_OFFERS.values()))
+        and "name" in vars(value)
+    ]
+    owned = {g for c in classes for g in getattr(c, "cut_generators", ())}
+    return [c for c in classes if c not in owned]
+
+
+def _import_file(path: Path) -> ModuleType:
+    if not path.is_file() or path.suffix != ".py":
+        raise InputError("there is no such Python file", path)
+    source = path.read_bytes()
+    digest = hashlib.sha256(bytes(path.resolve()) + source).hexdigest()[:12]
+    name = f"lbbd_plugin_{digest}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path.resolve())
+        try:
+            exec(compile(source, module.__file__, "exec", dont_inherit=True), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+        # Workers then get the code itself, and need neither the file nor a shared disk.
+        cloudpickle.register_pickle_by_value(module)
+    return sys.modules[name]

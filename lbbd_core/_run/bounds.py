@@ -1,0 +1,46 @@
+"""The arithmetic of proof: when a bound meets an objective. Everything here is minimised."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Compares bounds with objectives that are multiples of ``resolution``, where it is not 0."""
+
+    resolution: float = 0.0
+
+    def exact_at(self, value: float) -> bool:
+        """Whether a float of this size can still tell one step from the next."""
+        return self.resolution > 1e-13 * abs(value)
+
+    def slack(self, value: float) -> float:
+        """The error that a solver's bound is allowed."""
+        if self.exact_at(value):
+            return min(0.4 * self.resolution, 1e-6 * max(abs(value), self.resolution))
+        return 1e-9 * max(abs(value), 0.0 if self.resolution else 1.0)
+
+    def rounded(self, bound: float) -> float:
+        """A bound, raised to the next objective value that can occur."""
+        if not self.exact_at(bound):
+            return bound
+        steps = math.ceil((bound - self.slack(bound)) / self.resolution)
+        return float(f"{steps * self.resolution:.15g}")
+
+    def cutoff(self, objective: float) -> float:
+        """The lowest bound that proves ``objective`` optimal, with room for rounding."""
+        if self.exact_at(objective):
+            return objective - self.resolution + 2 * self.slack(objective)
+        return objective - self.slack(objective) / 2
+
+    def meets(self, bound: float, objective: float) -> bool:
+        return bound >= objective - self.slack(objective)
+
+    def passes(self, bound: float, objective: float) -> bool:
+        """Whether a bound is above an objective by more than a solver's tolerance explains."""
+        return bound > objective + 1e-6 * max(abs(objective), self.resolution or 1.0)
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """The distance between the two, as a share of the larger magnitude."""
+    return abs(objective - bound) / max(abs(objective), abs(bound), 1e-300)

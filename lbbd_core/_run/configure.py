@@ -1,0 +1,169 @@
+"""Merges a preset, a run file and flags into settings, and refuses what is wrong with them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+
+from pydantic import BaseModel, ValidationError
+
+from lbbd_core._errors import InputError, unknown_name
+from lbbd_core._model.problem import Problem
+from lbbd_core._registry import Registry
+from lbbd_core._settings import Settings
+from lbbd_core.files import read_document, validation_problem
+
+Keys = tuple[Any, ...]
+PATH_SETTINGS = ("instance", "checkpoint", "start")
+
+
+def _unplaced(cause: str, *keys: Any) -> InputError:
+    return InputError(cause, place=f"setting {'.'.join(map(str, keys))}" if keys else None)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Settings from one source, with the way to point at a place in it."""
+
+    data: Mapping[str, Any]
+    error: Callable[..., InputError] = _unplaced
+
+    @classmethod
+    def from_file(cls, path: Path) -> Layer:
+        document = read_document(path)
+        if not isinstance(document.data, dict):
+            raise document.error("a run file is a mapping of settings, such as `problem: NAME`")
+        return cls(relative_to(path.parent, document.data), document.error)
+
+
+def relative_to(folder: Path, data: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings with their paths taken from ``folder``."""
+
+    def placed(path: Any) -> Any:
+        if not isinstance(path, str):
+            return path
+        if os.sep != "\\" and not os.path.lexists(folder / path):
+            path = path.replace("\\", "/")  # written on Windows
+        return str(folder / os.path.expanduser(path))
+
+    moved = {key: placed(data[key]) for key in PATH_SETTINGS if key in data}
+    if data.get("plugins") is not None:
+        moved["plugins"] = [placed(plugin) for plugin in _as_list(data["plugins"])]
+    return {**data, **moved}
+
+
+class Configuration:
+    """Checked settings, with the problem and the plugins that they name. Later layers win.
+
+    From Python, a class may stand where a name would, and an object where a path would.
+    """
+
+    def __init__(self, layers: Sequence[Layer]) -> None:
+        self._layers = layers
+        given = _merged(layer.data for layer in layers)
+        plugins = _as_list(given.get("plugins"))
+        self.registry = Registry(plugins)
+        given["plugins"] = [os.fspath(p) for p in plugins if isinstance(p, str | os.PathLike)]
+        self._name_classes(given)
+        self.instance = None
+        for key in PATH_SETTINGS:
+            if isinstance(given.get(key), os.PathLike):
+                given[key] = os.fspath(given[key])
+        if (
+            not isinstance(given.get("instance"), str)
+            and self._source(("instance",)).error is _unplaced
+        ):
+            self.instance = given.pop("instance", None)
+
+        named = self._validated(Settings, given)
+        try:
+            self.problem: type[Problem[Any]] = self.registry.problem(named.problem)
+        except InputError as error:
+            self.refuse(error.cause, "problem")
+        self.settings: Settings = self._validated(Settings, self._over_preset(given))
+        self.options = self._validated(self.problem.Options, self.settings.options, "options")
+        self.settings = self.settings.model_copy(
+            update={"options": self.options.model_dump(mode="json", exclude_unset=True)}
+        )
+        self._check_names()
+
+    def refuse(self, cause: str, *keys: Any) -> NoReturn:
+        raise self._source(keys).error(cause, *keys) from None
+
+    def _source(self, keys: Keys) -> Layer:
+        """The last layer that sets the most of ``keys``."""
+        return max(reversed(self._layers), key=lambda layer: _depth(layer.data, keys))
+
+    def _name_classes(self, given: dict[str, Any]) -> None:
+        def named(value: Any) -> Any:
+            if not callable(value):
+                return value
+            self.registry.add(value)
+            return value.name
+
+        for key in ("problem", "cuts", "strengthen"):
+            if key in given:
+                value = given[key]
+                given[key] = (
+                    list(map(named, value)) if isinstance(value, list | tuple) else named(value)
+                )
+
+    def _over_preset(self, given: dict[str, Any]) -> dict[str, Any]:
+        problem = self.problem
+        preset = given.get("preset") or next(iter(problem.presets), None)
+        if preset is not None:
+            self._known("preset", preset, problem.presets, "preset")
+        defaults = {
+            "model": next(iter(problem.models), None),
+            "relaxation": next(iter(problem.relaxations), None),
+        }
+        bundle = {} if preset is None else problem.presets[preset]
+        return _merged([{"master": defaults}, bundle, given, {"preset": preset}])
+
+    def _check_names(self) -> None:
+        settings, problem = self.settings, self.problem
+        if settings.master.model is not None:
+            self._known("master model", settings.master.model, problem.models, "master", "model")
+        if (relaxation := settings.master.relaxation) is not None:
+            self._known("relaxation", relaxation, problem.relaxations, "master", "relaxation")
+        for name in settings.cuts:
+            self._known("cut generator", name, self.registry.cut_generators(problem), "cuts")
+        for name in settings.strengthen:
+            self._known("strengthener", name, self.registry.strengtheners(), "strengthen")
+
+    def _known(self, kind: str, name: str, known: Iterable[str], *keys: str) -> None:
+        if name not in known:
+            self.refuse(unknown_name(kind, name, known), *keys)
+
+    def _validated(self, model: type[BaseModel], data: Mapping[str, Any], *under: str) -> Any:
+        try:
+            return model.model_validate(data)
+        except ValidationError as error:
+            keys, cause = validation_problem(model, error)
+            self.refuse(cause, *under, *keys)
+
+
+def _merged(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    merged: dict[str, Any] = {}
+    for layer in layers:
+        for key, value in layer.items():
+            if value is None and key in ("master", "options", "strengthen_budget"):
+                continue  # a heading with nothing under it
+            if isinstance(value, Mapping) and key != "instance":
+                below = merged.get(key)
+                value = _merged([below if isinstance(below, Mapping) else {}, value])
+            merged[key] = value
+    return merged
+
+
+def _as_list(value: Any) -> list[Any]:
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _depth(data: Any, keys: Keys) -> int:
+    if keys and isinstance(data, Mapping) and keys[0] in data:
+        return 1 + _depth(data[keys[0]], keys[1:])
+    return 0

@@ -1,0 +1,204 @@
+"""Gets tasks their outcomes: from the cache, from a quick screen, or from a worker."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, wait
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from lbbd_core._errors import RunError
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.enums import StopReason
+from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._registry import explain
+from lbbd_core._run.outcomes import merged, settles
+from lbbd_core._run.pools import Pool, ProcessPool, ThreadPool, in_thread
+from lbbd_core._run.state import RunState
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+WORTH_A_THREAD = 0.002
+"""Seconds that the average task must take before ``executor: auto`` runs tasks side by side."""
+
+HUNG_AFTER = 1.0
+"""Seconds past its own time limit after which a task counts as hung."""
+
+CACHE_SIZE = 200_000
+
+
+class _Hung(Exception):
+    pass
+
+
+class Dispatcher:
+    def __init__(self, subproblem: Subproblem, state: RunState) -> None:
+        self._subproblem = subproblem
+        self._state = state
+        self._settings = state.problem.settings
+        self._sign = subproblem.sense.value
+        self._cache: dict[tuple[Any, tuple[Any, ...]], Outcome] = {}
+        self._pool: Pool | None = None
+        self._closed = False
+        self._lock = threading.RLock()
+        self._solved = 0
+        self._solving_seconds = 0.0
+        self.running: list[Task] = []
+        """The tasks that have started and not come back."""
+
+    def solve_all(self, tasks: Sequence[Task], budget: Budget) -> list[Outcome]:
+        quick = [self._quickly(task) for task in tasks]
+        open_tasks = [task for task, outcome in zip(tasks, quick, strict=True) if outcome is None]
+        solved = iter(self.side_by_side(lambda task: self._fully(task, budget), open_tasks))
+        return [outcome or next(solved) for outcome in quick]
+
+    def solve(self, task: Task, budget: Budget) -> Outcome:
+        return self._quickly(task) or self._fully(task, budget)
+
+    def solve_afresh(self, task: Task, budget: Budget) -> Outcome:
+        self._state.statistics.subproblem_calls += 1
+        return self._fully(task, budget)
+
+    def side_by_side(self, function: Callable[[T], R], jobs: Sequence[T]) -> list[R]:
+        """Map over jobs that each solve one task at a time, on as many workers as pay."""
+        lanes = min(self._lanes(), len(jobs))
+        if lanes <= 1:
+            return [function(job) for job in jobs]
+        queue = deque(enumerate(jobs))
+        results: dict[int, R] = {}
+
+        def drain() -> None:
+            while True:
+                try:
+                    position, job = queue.popleft()
+                except IndexError:
+                    return
+                results[position] = function(job)
+
+        done, _ = wait([in_thread(drain) for _ in range(lanes)], return_when="FIRST_EXCEPTION")
+        queue.clear()
+        for lane in done:
+            lane.result()
+        return [results[position] for position in range(len(jobs))]
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            self._discard(self._pool)
+
+    def _lanes(self) -> int:
+        executor = self._settings.executor
+        light = self._solving_seconds < WORTH_A_THREAD * self._solved
+        return (
+            1 if executor == "serial" or (executor == "auto" and light) else self._settings.workers
+        )
+
+    def _quickly(self, task: Task) -> Outcome | None:
+        known = self._cache.get((task.key, task.items))
+        if known is not None and settles(task, known, self._sign):
+            self._state.statistics.cache_hits += 1
+            return known
+        self._state.statistics.subproblem_calls += 1
+        try:
+            screened = self._subproblem.screen(task)
+        except Exception as error:
+            raise RunError(f"the subproblem failed on {task}: {explain(error)}") from error
+        if screened is None:
+            return None
+        known = self._remember(task, screened)
+        return known if settles(task, known, self._sign) else None
+
+    def _fully(self, task: Task, budget: Budget) -> Outcome:
+        started = time.monotonic()
+        outcome = self._with_one_retry(task, replace(budget, threads=1))
+        self._solved += 1
+        self._solving_seconds += time.monotonic() - started
+        return self._remember(task, outcome)
+
+    def _remember(self, task: Task, outcome: Outcome) -> Outcome:
+        if not isinstance(outcome, Outcome):
+            raise RunError(f"the subproblem returned {outcome!r} for {task}, not an Outcome")
+        key = (task.key, task.items)
+        outcome = merged(task, self._cache.get(key), outcome, self._sign)
+        if self._settings.cache:  # an entry is served only for a task that it settles
+            if len(self._cache) >= CACHE_SIZE:
+                self._cache.clear()
+            self._cache[key] = outcome
+        return outcome
+
+    def _with_one_retry(self, task: Task, budget: Budget) -> Outcome:
+        for last_try in (False, True):
+            if budget.expired():
+                break
+            pool = self._ready_pool(budget)
+            try:
+                return self._attempt(task, budget, pool)
+            except Exception as error:
+                if self._closed:
+                    break
+                if isinstance(error, _Hung | BrokenExecutor):
+                    self._discard(pool)
+                # A hung thread cannot be ended, so another would only pile up beside it.
+                if last_try or (isinstance(error, _Hung) and isinstance(pool, ThreadPool)):
+                    raise RunError(f"the subproblem failed on {task}: {_cause(error)}") from error
+        return Outcome.unknown()
+
+    def _attempt(self, task: Task, budget: Budget, pool: Pool | None) -> Outcome:
+        limit = self._settings.subproblem_time_limit
+        own = budget.within(limit)
+        self.running.append(task)
+        try:
+            if pool is None:
+                return self._subproblem.solve(task, own)
+            future = pool.submit(task, own)
+            patience = own.remaining() * 1.05 + HUNG_AFTER
+            waited_from = time.monotonic()
+            while not wait([future], timeout=0.05).done:
+                # A worker process does not hear the run's stop signal, and is killed at the end.
+                told_to_stop = self._state.stop_reason not in (None, StopReason.TIME_LIMIT)
+                if self._closed or (told_to_stop and not isinstance(pool, ThreadPool)):
+                    return Outcome.unknown()
+                if time.monotonic() - waited_from > patience:
+                    raise _Hung
+            return future.result()
+        finally:
+            self.running.remove(task)
+
+    def _ready_pool(self, budget: Budget) -> Pool | None:
+        with self._lock:
+            if self._pool is None and not self._closed:
+                self._pool = self._new_pool()
+            pool = self._pool
+        while pool is not None and not pool.started() and not budget.expired():
+            time.sleep(0.01)
+        return pool
+
+    def _new_pool(self) -> Pool | None:
+        """Without a pool, a task runs in the thread that asks for it."""
+        if self._settings.executor == "processes":
+            return ProcessPool(self._subproblem, self._settings.workers)
+        if self._settings.executor == "dask":
+            from lbbd_core._run.dask_pool import DaskPool
+
+            return DaskPool(self._subproblem, self._settings.workers, self._settings.scheduler)
+        if self._settings.subproblem_time_limit is not None:
+            return ThreadPool(self._subproblem)  # so that someone is free to notice a hang
+        return None
+
+    def _discard(self, pool: Pool | None) -> None:
+        with self._lock:
+            if pool is not None and pool is self._pool:
+                self._pool = None
+                pool.close()
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, _Hung):
+        return "it ignored its time limit"
+    if isinstance(error, BrokenExecutor):
+        return "its worker process died"
+    return explain(error)

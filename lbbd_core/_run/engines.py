@@ -1,0 +1,131 @@
+"""The two engines: the classical loop, and branch-and-check."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from lbbd_core._errors import InvalidSolution, RunError
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.candidate import Candidate, Incumbent
+from lbbd_core._model.enums import StopReason
+from lbbd_core._model.master import Master, MasterResult, Verdict
+from lbbd_core._run.checker import Checker
+from lbbd_core._run.state import RunState
+
+LAST_LOOK = 0.3
+"""Seconds to complete the candidate of a master that the time limit cut short."""
+
+
+def loop(master: Master, checker: Checker, state: RunState) -> None:
+    search = _Search(checker, state, in_tree=False)
+    previous = None
+    while not state.budget.expired():
+        result = master.solve(search)
+        if result.bound is not None:
+            state.report_bound(result.bound)
+        verdict = None
+        if result.candidate is not None and not state.proven:
+            verdict = checker.check(result.candidate, _budget_to_complete(state))
+        state.count_iteration()
+        if verdict is None or verdict.accepted:
+            return _conclude(result, state)
+        if not verdict.cuts:
+            return _give_up(verdict, state)
+        if result.finished and result.candidate == previous:  # the cut is within its tolerance
+            return state.stop(StopReason.PRECISION)
+        previous = result.candidate
+
+
+def branch_and_check(master: Master, checker: Checker, state: RunState) -> None:
+    result = master.branch_and_check(_Search(checker, state, in_tree=True))
+    if result.bound is not None:
+        state.report_bound(result.bound)
+    _conclude(result, state)
+
+
+ENGINES = {"loop": loop, "branch-and-check": branch_and_check}
+
+
+def _conclude(result: MasterResult, state: RunState) -> None:
+    """The master has nothing more to propose. Say why the run ends, if no proof or limit does."""
+    if state.signal.raised:
+        return
+    if not result.finished:
+        return state.stop(StopReason.TIME_LIMIT if _timed_out(state) else StopReason.MASTER_STOPPED)
+    incumbent, bound = state.incumbent, state.bound
+    if incumbent is None or bound is None:
+        raise RunError("the master finished without a bound, or without a checked solution")
+    if abs(incumbent.objective - bound) > 1e-5 * max(1.0, abs(bound)):
+        raise RunError(
+            f"the master finished at {bound:.12g} with no cut left to add, but the best checked "
+            f"solution has objective {incumbent.objective:.12g}: the master's objective, the "
+            "tasks' allowances and the problem's check do not agree"
+        )
+    # The gap is the solver's tolerance. That is a proof unless a known step could hide in it.
+    close = abs(incumbent.objective - bound) <= 1e-6 * max(1.0, abs(bound))
+    if close and not state.precision.exact_at(bound):
+        state.report_bound(incumbent.objective)
+    state.stop(StopReason.PRECISION)
+
+
+def _give_up(verdict: Verdict, state: RunState) -> None:
+    """A candidate can be neither accepted nor cut off, so nothing beyond it can be proven."""
+    state.freeze_bound()
+    if _timed_out(state):
+        return state.stop(StopReason.TIME_LIMIT)
+    unsolved = [task for task, outcome in verdict.outcomes.items() if not outcome.found]
+    state.message = f"the subproblem could not decide {unsolved[0] if unsolved else 'a task'}"
+    state.stop(StopReason.UNDECIDED)
+
+
+def _timed_out(state: RunState) -> bool:
+    """A solver reads its own clock, and may stop a little before the deadline."""
+    return state.budget.remaining() < 0.05 + 0.05 * state.seconds
+
+
+def _budget_to_complete(state: RunState) -> Budget:
+    if state.budget.expired() and state.stop_reason in (None, StopReason.TIME_LIMIT):
+        return Budget(state.budget.seed).within(LAST_LOOK)
+    return state.budget
+
+
+class _Search:
+    """The ``Search`` that a master is given. In a tree, each checked candidate is an iteration."""
+
+    def __init__(self, checker: Checker, state: RunState, in_tree: bool) -> None:
+        self._checker = checker
+        self._state = state
+        self._in_tree = in_tree
+        self.budget = state.budget
+        self.resolution = state.precision.resolution
+
+    @property
+    def incumbent(self) -> Incumbent | None:
+        return self._state.incumbent
+
+    @property
+    def cutoff(self) -> float:
+        return self._state.cutoff
+
+    def check(self, candidate: Candidate) -> Verdict:
+        verdict = self.suggest(candidate)
+        if not verdict.accepted and not verdict.cuts:
+            _give_up(verdict, self._state)
+        return verdict
+
+    def suggest(self, candidate: Candidate) -> Verdict:
+        if self._state.stop_reason is StopReason.ITERATION_LIMIT:
+            return Verdict(False, (), {})
+        verdict = self._checker.check(candidate, self.budget)
+        if self._in_tree:
+            self._state.count_iteration()
+        return verdict
+
+    def offer(self, solution: Any) -> None:
+        try:
+            self._state.offer(solution)
+        except InvalidSolution as error:
+            raise RunError(f"the master offered an invalid solution: {error}") from error
+
+    def report_bound(self, bound: float) -> None:
+        self._state.report_bound(bound)

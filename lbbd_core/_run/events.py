@@ -1,0 +1,39 @@
+"""Delivers a run's events to its listeners."""
+
+import threading
+from typing import Any
+
+from lbbd_core._errors import LbbdError
+from lbbd_core._registry import Registry, explain
+
+
+class Events:
+    """Calls listeners one at a time, in the order in which they were registered.
+
+    A listener that crashes is dropped and named in ``warnings``. One that raises an LbbdError
+    means to end the run.
+    """
+
+    def __init__(self, registry: Registry) -> None:
+        self.warnings: list[str] = []
+        self._manager = registry.manager
+        self._lock = threading.RLock()
+
+    def emit(self, event: str, wait: float = -1, **arguments: Any) -> None:
+        """``wait`` bounds the time spent behind a listener that another thread is stuck in."""
+        hooks = getattr(self._manager.hook, event).get_hookimpls()
+        if not hooks or not self._lock.acquire(timeout=wait):
+            return
+        try:
+            for hook in hooks:
+                try:
+                    hook.function(*(arguments[name] for name in hook.argnames))
+                except LbbdError:
+                    raise
+                except Exception as error:
+                    self.warnings.append(
+                        f"the plugin {hook.plugin_name!r} failed in {event}: {explain(error)}"
+                    )
+                    self._manager.unregister(hook.plugin)
+        finally:
+            self._lock.release()

@@ -1,0 +1,129 @@
+"""Wires the parts of one run together, runs them, and reads off the result."""
+
+from __future__ import annotations
+
+import importlib.util
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from lbbd_core._errors import InputError, LbbdError, RunError
+from lbbd_core._model.enums import StopReason
+from lbbd_core._model.master import Master
+from lbbd_core._model.problem import Problem
+from lbbd_core._registry import explain
+from lbbd_core._result import Result
+from lbbd_core._run.checker import Checker
+from lbbd_core._run.checkpoint import Checkpoint
+from lbbd_core._run.configure import Configuration
+from lbbd_core._run.engines import ENGINES
+from lbbd_core._run.events import Events
+from lbbd_core._run.report import result_of
+from lbbd_core._run.state import RunState
+from lbbd_core._run.supervisor import stopping_on_signals, supervise
+from lbbd_core._run.verify import stored_solution
+
+
+def load_problem(configuration: Configuration) -> Problem[Any]:
+    """Read the instance that the settings name, unless an object was given in its place."""
+    instance, settings = configuration.instance, configuration.settings
+    if instance is None:
+        if settings.instance is None:
+            configuration.refuse("is missing: name the file to solve", "instance")
+        try:
+            instance = configuration.problem.read(Path(settings.instance), configuration.options)
+        except LbbdError:
+            raise
+        except OSError as error:
+            raise InputError(error.strerror or str(error), settings.instance) from error
+        except Exception as error:
+            raise InputError(f"cannot be read: {explain(error)}", settings.instance) from error
+    return configuration.problem(instance, settings)
+
+
+class Job:
+    """One run, to be solved once. Building it refuses all that can be refused before solving."""
+
+    def __init__(self, configuration: Configuration) -> None:
+        self.configuration = configuration
+        settings, registry = configuration.settings, configuration.registry
+        self.problem = load_problem(configuration)
+        self.master = self.problem.master()
+        self.subproblem = self.problem.subproblem()
+        generators = registry.cut_generators(type(self.problem))
+        self.generators = [generators[name](self.problem) for name in dict.fromkeys(settings.cuts)]
+        self.strengtheners = [
+            registry.strengtheners()[name]() for name in settings.strengthen if name != "none"
+        ]
+        self._refuse_impossible_combinations()
+        self._start = settings.start and stored_solution(self.problem, Path(settings.start))
+        self._checkpoint = None
+        if settings.checkpoint is not None:
+            self._checkpoint = Checkpoint(Path(settings.checkpoint), self.problem)
+
+    def solve(self, listeners: Iterable[object] = ()) -> Result:
+        registry = self.configuration.registry
+        for listener in (self._checkpoint, *listeners):  # saved first, announced second
+            if listener is not None:
+                registry.add(listener)
+        state = RunState(self.problem, Events(registry))
+        checker = Checker(state, self.master, self.subproblem, self.generators, self.strengtheners)
+        with stopping_on_signals(state):
+            failure = self._supervised(state, checker)
+            result = result_of(state, failure, registry.warnings())
+            state.events.emit("lbbd_run_finished", wait=0.2, run=state, result=result)
+        if isinstance(failure, RunError):
+            failure.result = result
+        if failure is not None:
+            raise failure
+        return result
+
+    def _supervised(self, state: RunState, checker: Checker) -> LbbdError | None:
+        try:
+            returned = supervise(lambda: self._work(state, checker), state)
+            stuck = list(checker.dispatcher.running)
+            if not returned and stuck and state.stop_reason is StopReason.TIME_LIMIT:
+                return RunError(f"the subproblem failed on {stuck[0]}: it ignored its time limit")
+            return None
+        except LbbdError as error:
+            return error
+        except (Exception, SystemExit) as error:
+            failure = RunError(f"the run failed: {explain(error)}")
+            failure.__cause__ = error
+            return failure
+        finally:
+            state.stop(StopReason.TIME_LIMIT)  # every other ending has given its reason
+            state.close()
+            state.signal.interrupt()
+            checker.dispatcher.close()
+
+    def _work(self, state: RunState, checker: Checker) -> None:
+        self.master.load(lambda message: state.events.emit("lbbd_notice", message=message))
+        self.subproblem.load()
+        state.start_clock()
+        if self._checkpoint is not None:
+            self._checkpoint.restore(state, checker)
+        state.emit("lbbd_run_started")
+        if self._start is not None:
+            state.offer(self._start)
+        state.message = self.problem.why_infeasible()
+        if state.message is not None:
+            state.report_bound(self.problem.sense.worst)
+        if not state.budget.expired():
+            ENGINES[self.problem.settings.engine](self.master, checker, state)
+
+    def _refuse_impossible_combinations(self) -> None:
+        settings, refuse = self.configuration.settings, self.configuration.refuse
+        has_tree = type(self.master).branch_and_check is not Master.branch_and_check
+        if settings.engine == "branch-and-check" and not has_tree:
+            refuse("this master has no tree to check candidates in; use `engine: loop`", "engine")
+        if self.strengtheners and not self.subproblem.monotone:
+            refuse(
+                f"strengthening needs a monotone subproblem, and that of {settings.problem!r} is "
+                "not, at least on this instance; use `strengthen: none`",
+                "strengthen",
+            )
+        if settings.scheduler is not None and settings.executor != "dask":
+            refuse("a scheduler is used only with `executor: dask`", "scheduler")
+        if settings.executor == "dask" and importlib.util.find_spec("distributed") is None:
+            refuse("Dask is not installed; install lbbd with the extra [dask]", "executor")

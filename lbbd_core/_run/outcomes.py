@@ -1,0 +1,64 @@
+"""What an outcome means for the question that its task asks."""
+
+from dataclasses import replace
+
+from lbbd_core._errors import RunError
+from lbbd_core._model.enums import Status
+from lbbd_core._model.subproblem import Outcome, Task
+
+
+def _worse(a: float, b: float, sign: int) -> bool:
+    # Wider than a cut's tolerance, so that a cut built on a conflict does exclude its candidate.
+    return sign * (a - b) > 1e-5 + 1e-9 * abs(b)
+
+
+def satisfies(task: Task, outcome: Outcome, sign: int) -> bool:
+    """Whether a solution was found that is as good as the master assumed."""
+    if not outcome.found:
+        return False
+    if task.allowance is None or outcome.value is None:
+        return True
+    return not _worse(outcome.value, task.allowance, sign)
+
+
+def refutes(task: Task, outcome: Outcome, sign: int) -> bool:
+    """Whether the task is proven infeasible, worse than its allowance, or up to its threshold."""
+    if outcome.status is Status.INFEASIBLE:
+        return True
+    if outcome.bound is None:
+        return False
+    if task.threshold is not None:
+        return sign * outcome.bound >= sign * task.threshold
+    return task.allowance is not None and _worse(outcome.bound, task.allowance, sign)
+
+
+def settles(task: Task, outcome: Outcome, sign: int) -> bool:
+    """Whether solving the task again could add nothing that is wanted."""
+    if outcome.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        return True
+    if task.threshold is None:
+        return satisfies(task, outcome, sign)
+    beaten = outcome.value is not None and sign * outcome.value < sign * task.threshold
+    return beaten or refutes(task, outcome, sign)
+
+
+def merged(task: Task, old: Outcome | None, new: Outcome, sign: int) -> Outcome:
+    """The best proof and the best solution of two outcomes for the same key and items."""
+    both = [new] if old is None else [new, old]
+    found = min((o for o in both if o.found), key=lambda o: sign * (o.value or 0), default=None)
+    bounded = [o for o in both if o.bound is not None]
+    proof = max(bounded, key=lambda o: sign * (o.bound or 0), default=Outcome.unknown())
+    for outcome in both:
+        if outcome.status is Status.INFEASIBLE:
+            if found is not None:
+                raise RunError(f"{task} came back once infeasible and once solved")
+            return outcome
+    if found is None:
+        return proof
+    status = Status.FEASIBLE
+    if found.value is not None and proof.bound is not None:
+        if _worse(proof.bound, found.value, sign):
+            raise RunError(f"{task} has a bound of {proof.bound} but a solution at {found.value}")
+        if sign * proof.bound >= sign * found.value:
+            status = Status.OPTIMAL
+    return replace(found, status=status, bound=proof.bound, core=proof.core)

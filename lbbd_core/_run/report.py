@@ -1,0 +1,62 @@
+"""Reads a finished run's state into a result."""
+
+import platform
+import sys
+from functools import cache
+from importlib import metadata
+
+from lbbd_core._errors import LbbdError
+from lbbd_core._model.enums import Status, StopReason
+from lbbd_core._result import Result
+from lbbd_core._run.state import RunState
+
+_LIBRARIES = ("pyomo", "highspy", "pyscipopt", "ortools", "numba", "numpy")
+
+
+def result_of(state: RunState, failure: LbbdError | None, warnings: list[str]) -> Result:
+    incumbent, cuts = state.incumbent, state.cuts
+    if incumbent is None:
+        status = Status.INFEASIBLE if state.proven else Status.UNKNOWN
+    else:
+        status = Status.OPTIMAL if state.proven else Status.FEASIBLE
+    reason = StopReason.CONVERGED if state.proven else state.stop_reason
+    assert reason is not None
+    statistics = state.statistics.model_copy()
+    statistics.master_seconds = max(0.0, state.seconds - statistics._checking_seconds())
+    statistics.mean_cut_size = sum(len(cut.terms) for cut in cuts) / len(cuts) if cuts else None
+    trace = state.trace
+    if state.faulty:
+        trace = [point.model_copy(update={"bound": None}) for point in trace]
+    return Result(
+        status=status,
+        stop_reason=StopReason.ERROR if failure else reason,
+        objective=_plain(state.objective),
+        bound=_plain(state.bound),
+        gap=state.gap,
+        seconds=state.seconds,
+        iterations=state.iterations,
+        cuts=len(cuts),
+        solution=incumbent and incumbent.solution,
+        sense="min" if state.problem.sense.value > 0 else "max",
+        message=str(failure) if failure else state.message,
+        warnings=(*warnings, *state.events.warnings),
+        statistics=statistics,
+        trace=tuple(trace),
+        settings=state.problem.settings.model_dump(mode="json"),
+        versions={
+            "python": platform.python_version(),
+            **{name: _version(name) for name in ("lbbd", *filter(sys.modules.get, _LIBRARIES))},
+        },
+    )
+
+
+def _plain(value: float | None) -> int | float | None:
+    return int(value) if value is not None and value.is_integer() and abs(value) < 2**53 else value
+
+
+@cache
+def _version(name: str) -> str:
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return "unknown"

@@ -1,0 +1,230 @@
+"""What a run knows so far: its incumbent, its bound and its cuts, held against each other."""
+
+from __future__ import annotations
+
+import json
+import math
+import threading
+import time
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from lbbd_core._errors import Fault, RunError
+from lbbd_core._model.algebra import Cut
+from lbbd_core._model.budget import Budget, StopSignal
+from lbbd_core._model.candidate import Incumbent
+from lbbd_core._model.enums import StopReason
+from lbbd_core._model.problem import Problem
+from lbbd_core._result import Statistics, TracePoint
+from lbbd_core._run.bounds import Precision, relative_gap
+from lbbd_core._run.events import Events
+
+
+class Abandoned(BaseException):
+    """Unwinds a thread that comes back after its run has returned without it."""
+
+
+class RunState:
+    """The ``Run`` that listeners see. Its methods may be called from several threads."""
+
+    def __init__(self, problem: Problem[Any], events: Events) -> None:
+        self.problem = problem
+        self.events = events
+        self.signal = StopSignal()
+        self.budget = Budget(problem.settings.seed, problem.settings.workers, _signal=self.signal)
+        self.precision = Precision()
+        self.statistics = Statistics()
+        self.trace: list[TracePoint] = []
+        self.iterations = 0
+        self.incumbent: Incumbent | None = None
+        self.stop_reason: StopReason | None = None
+        self.message: str | None = None
+        self.faulty = False
+        self.cuts_use_incumbent = False
+        self._sign = problem.sense.value
+        self._lower = -math.inf  # the bound, as if minimising
+        self._frozen = False
+        self._cuts: dict[Cut, str] = {}
+        self._started: float | None = None
+        self._ended: float | None = None
+        self._lock = threading.RLock()
+
+    def start_clock(self) -> None:
+        self._started = time.monotonic()
+        self.budget = self.budget.within(self.problem.settings.time_limit)
+        self.precision = Precision(self.problem.resolution())
+
+    def close(self) -> None:
+        """Stop the clock, and refuse whatever still arrives."""
+        with self._lock:
+            self._record("end")
+            self._ended = time.monotonic()
+
+    def ensure_open(self) -> None:
+        if self._ended is not None:
+            raise Abandoned
+
+    def emit(self, event: str, **arguments: Any) -> None:
+        self.ensure_open()
+        self.events.emit(event, run=self, **arguments)
+
+    def stop(self, reason: StopReason = StopReason.REQUESTED) -> None:
+        self.stop_reason = self.stop_reason or reason
+        self.signal.raised = True
+
+    @property
+    def started(self) -> bool:
+        return self._started is not None
+
+    @property
+    def seconds(self) -> float:
+        return 0.0 if self._started is None else (self._ended or time.monotonic()) - self._started
+
+    @property
+    def cuts(self) -> Mapping[Cut, str]:
+        return dict(self._cuts)
+
+    @property
+    def cutoff(self) -> float:
+        if self.incumbent is None:
+            return self.problem.sense.worst
+        return self._sign * self.precision.cutoff(self._upper)
+
+    @property
+    def proven(self) -> bool:
+        """Whether the incumbent is optimal or, without one, the problem infeasible."""
+        if self.faulty:
+            return False
+        if self.incumbent is None:
+            return self._lower == math.inf
+        return self.precision.meets(self._lower, self._upper)
+
+    @property
+    def bound(self) -> float | None:
+        lower = self._upper if self.proven else self._lower
+        return None if self.faulty or math.isinf(lower) else self._sign * lower + 0.0
+
+    @property
+    def objective(self) -> float | None:
+        return None if self.incumbent is None else self.incumbent.objective
+
+    @property
+    def gap(self) -> float | None:
+        incumbent, bound = self.incumbent, self.bound
+        if incumbent is None or bound is None:
+            return None
+        return relative_gap(incumbent.objective, bound)
+
+    @property
+    def _upper(self) -> float:
+        return math.inf if self.incumbent is None else self._sign * self.incumbent.objective
+
+    def offer(self, solution: Any) -> float:
+        """Check a solution, keep it if it is the best, and return its objective."""
+        objective = float(self.problem.check(solution))
+        if not math.isfinite(objective):
+            raise RunError(f"{type(self.problem).__name__}.check returned {objective}")
+        if self._sign * objective >= self._upper:
+            return objective
+        incumbent = Incumbent(objective, _as_stored(solution), dict(self.problem.values(solution)))
+        with self._lock:
+            self.ensure_open()
+            if self._sign * objective >= self._upper:
+                return objective
+            if self.incumbent is None:
+                self.statistics.first_solution_seconds = self.seconds
+                self.statistics.first_solution_objective = objective
+            self.incumbent = incumbent
+            for cut, generator in self._cuts.items():
+                self._hold_against_incumbent(cut, generator)
+            self._hold_bound(self._lower)
+            self._record("incumbent")
+        self.emit("lbbd_incumbent_improved", incumbent=incumbent)
+        self._stop_if_close()
+        return objective
+
+    def report_bound(self, bound: float) -> None:
+        lower = self.precision.rounded(self._sign * bound)
+        with self._lock:
+            self.ensure_open()
+            if self._frozen or not lower > self._lower:
+                return
+            if self.cuts_use_incumbent:
+                lower = min(lower, self._upper)
+            self._hold_bound(lower)
+            self._lower = lower
+            # A bound may creep up thousands of times; a plot needs only a few of them.
+            last = self.trace[-1] if self.trace else None
+            if last is None or last.event != "bound" or self.seconds > 1.02 * last.seconds:
+                self._record("bound")
+        self._stop_if_close()
+
+    def freeze_bound(self) -> None:
+        """Take no further bound, because the master may now drop a candidate without proof."""
+        self._frozen = True
+
+    def add_cut(self, cut: Cut, generator: str, uses_incumbent: bool) -> bool:
+        """Keep a cut, and say whether it is new."""
+        with self._lock:
+            self.ensure_open()
+            if cut in self._cuts:
+                return False
+            if uses_incumbent:
+                self.cuts_use_incumbent = True
+            else:
+                self._hold_against_incumbent(cut, generator)
+            self._cuts[cut] = generator
+            return True
+
+    def count_iteration(self) -> None:
+        with self._lock:
+            self.ensure_open()
+            self.iterations += 1
+            self._record("iteration")
+        if self.iterations >= (self.problem.settings.iteration_limit or math.inf):
+            self.stop(StopReason.ITERATION_LIMIT)
+
+    def _hold_against_incumbent(self, cut: Cut, generator: str) -> None:
+        if self.incumbent is not None and cut.excludes(self.incumbent.values):
+            self.faulty = True
+            raise Fault(
+                f"the cut generator {generator!r} made an invalid cut: {cut} removes a checked "
+                f"solution with objective {self.incumbent.objective:.12g}"
+            )
+
+    def _hold_bound(self, lower: float) -> None:
+        if self.incumbent is not None and self.precision.passes(lower, self._upper):
+            self.faulty = True
+            claim = (
+                "infeasibility" if lower == math.inf else f"a bound of {self._sign * lower:.12g}"
+            )
+            raise Fault(
+                f"the master claims {claim}, but a checked solution has objective "
+                f"{self.incumbent.objective:.12g}: the master is no relaxation, or a cut is invalid"
+            )
+
+    def _stop_if_close(self) -> None:
+        if self.proven:
+            self.stop(StopReason.CONVERGED)
+        elif self.gap is not None and self.gap <= self.problem.settings.gap:
+            self.stop(StopReason.GAP_LIMIT)
+
+    def _record(self, event: Literal["iteration", "incumbent", "bound", "end"]) -> None:
+        self.trace.append(
+            TracePoint(
+                event=event,
+                iteration=self.iterations,
+                seconds=self.seconds,
+                bound=self.bound,
+                objective=self.objective,
+                cuts=len(self._cuts),
+            )
+        )
+
+
+def _as_stored(solution: Any) -> Any:
+    """A solution as it comes back from a file, so that Python and JSON callers see the same."""
+    try:
+        return json.loads(json.dumps(solution, allow_nan=False, default=lambda x: x.tolist()))
+    except (AttributeError, TypeError, ValueError) as error:
+        raise RunError(f"a solution must be something that JSON can hold: {error}") from None

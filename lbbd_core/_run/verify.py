@@ -1,0 +1,67 @@
+"""Holds a stored result against its instance."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from lbbd_core._errors import InputError, InvalidSolution
+from lbbd_core._model.problem import Problem
+from lbbd_core._registry import explain
+from lbbd_core.files import read_json
+
+
+def read_claims(path: Path) -> Mapping[str, Any]:
+    """A result file, of which only the solution has to be there."""
+    claims = read_json(path)
+    if not isinstance(claims, dict) or "solution" not in claims:
+        raise InputError("this is no result: it has no key `solution`", path)
+    if claims.get("format", 1) != 1:
+        raise InputError(f"format {claims['format']!r} needs a later lbbd", path, "format")
+    if claims["solution"] is None:
+        raise InputError("the result holds no solution", path, "solution")
+    return claims
+
+
+def checked_objective(problem: Problem[Any], solution: Any) -> float:
+    """The problem's check, on a solution from outside, which may have any shape."""
+    try:
+        return float(problem.check(solution))
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InvalidSolution(f"the solution is malformed: {explain(error)}") from error
+
+
+def stored_solution(problem: Problem[Any], path: Path) -> Any:
+    solution = read_claims(path)["solution"]
+    try:
+        checked_objective(problem, solution)
+    except InvalidSolution as error:
+        raise InputError(f"it does not fit this instance: {error}", path, "solution") from error
+    return solution
+
+
+def verify_claims(problem: Problem[Any], claims: Mapping[str, Any]) -> float:
+    """Return the solution's true objective, or raise InvalidSolution at a claim that is false."""
+    objective = checked_objective(problem, claims["solution"])
+    stated, bound = _number(claims, "objective"), _number(claims, "bound")
+
+    def same(value: float) -> bool:
+        return math.isclose(value, objective, rel_tol=1e-13, abs_tol=1e-12)
+
+    if stated is not None and not same(stated):
+        raise InvalidSolution(f"the stated objective is {stated}, but it is {objective:.15g}")
+    if claims.get("status") in ("infeasible", "unknown"):
+        raise InvalidSolution(f"the status is {claims['status']}, but there is a solution")
+    if bound is not None and not same(bound):
+        if problem.sense.value * (bound - objective) > 0:
+            raise InvalidSolution(f"the bound {bound} passes the objective {objective:.15g}")
+        if claims.get("status") == "optimal":
+            raise InvalidSolution(f"the status is optimal, but the bound is only {bound}")
+    return objective
+
+
+def _number(claims: Mapping[str, Any], key: str) -> float | None:
+    value = claims.get(key)
+    if value is not None and (isinstance(value, bool) or not isinstance(value, int | float)):
+        raise InvalidSolution(f"the {key} is {value!r}, which is no number")
+    return value

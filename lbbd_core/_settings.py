@@ -1,0 +1,75 @@
+"""The one settings model behind run files, flags and Python calls."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal
+
+import psutil
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+
+def available_cores() -> int:
+    process = psutil.Process()
+    if hasattr(process, "cpu_affinity"):
+        return len(process.cpu_affinity())
+    return psutil.cpu_count() or 1
+
+
+def _listed(value: Any) -> Any:
+    if isinstance(value, str):
+        return [name.strip() for name in value.split(",")]
+    return [] if value is None else value
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Seconds = Annotated[float, Field(ge=0)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class MasterSettings(_Section):
+    model: str | None = None
+    relaxation: str | None = None
+    solver: str | None = None
+    check_improving: bool = True
+    options: dict[str, bool | int | float | str] = {}
+
+
+class StrengthenBudget(_Section):
+    """What the strengthening of one conflict may spend."""
+
+    probes: int | None = Field(default=200, ge=0)
+    seconds: Seconds | None = None
+
+
+class Settings(_Section):
+    """Everything that shapes a run. docs/settings.md explains each field."""
+
+    format: int = Field(default=1, ge=1, le=1)
+    problem: str
+    instance: str | None = None
+    preset: str | None = None
+    plugins: tuple[str, ...] = ()
+    options: dict[str, Any] = {}
+
+    engine: Literal["loop", "branch-and-check"] = "loop"
+    master: MasterSettings = MasterSettings()
+    cuts: Names = Field(default=("nogood",), min_length=1)
+    strengthen: Names = ("none",)
+    strengthen_budget: StrengthenBudget = StrengthenBudget()
+
+    workers: int = Field(default_factory=lambda: min(available_cores(), 8), ge=1, le=1024)
+    executor: Literal["auto", "serial", "threads", "processes", "dask"] = "auto"
+    scheduler: str | None = None
+    cache: bool = True
+    seed: int = Field(default=0, ge=0, lt=2**31 - 1)
+
+    time_limit: Seconds | None = None
+    subproblem_time_limit: Seconds | None = None
+    iteration_limit: int | None = Field(default=None, ge=1)
+    gap: float = Field(default=0.0, ge=0)
+
+    checkpoint: str | None = None
+    start: str | None = None

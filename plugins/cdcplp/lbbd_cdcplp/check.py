@@ -1,0 +1,100 @@
+"""The independent check of a plan. It works on the instance as written, in exact fractions, and
+shares no code with the solvers or with the code that writes plans."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from lbbd_cdcplp.instance import Instance
+from lbbd_core import InvalidSolution, unknown_name
+
+
+def check_plan(instance: Instance, plan: Any) -> Fraction:
+    """Return a plan's cost, or raise InvalidSolution at the first rule or figure that is wrong."""
+    sites = {site.name: j for j, site in enumerate(instance.sites)}
+    clients = {client.name: i for i, client in enumerate(instance.clients)}
+    vehicle = instance.vehicle
+    cost = dict.fromkeys(("opening", "trucks", "service"), Fraction(0))
+    opened: set[int] = set()
+    served: set[int] = set()
+
+    for entry in _entries(plan):
+        j = _once("site", entry.get("site"), sites, opened)
+        site, trucks = instance.sites[j], entry["trucks"]
+        if vehicle.max_per_site is not None and len(trucks) > vehicle.max_per_site:
+            raise InvalidSolution(
+                f"site {site.name!r} has {len(trucks)} trucks; the limit is {vehicle.max_per_site}"
+            )
+        load, distances = Fraction(0), []
+        for number, truck in enumerate(trucks, start=1):
+            driven = Fraction(0)
+            for name in truck:
+                i = _once("client", name, clients, served)
+                price, trip = instance.cost[i][j], instance.distance[i][j]
+                if price is None or trip is None:
+                    raise InvalidSolution(f"the lane from {site.name!r} to {name!r} is closed")
+                driven += Fraction(trip)
+                load += Fraction(instance.clients[i].demand)
+                cost["service"] += Fraction(price)
+            if vehicle.range is not None and driven > Fraction(vehicle.range):
+                raise InvalidSolution(
+                    f"truck {number} of site {site.name!r} drives {float(driven):.15g}; "
+                    f"its range is {vehicle.range}"
+                )
+            distances.append(driven)
+        if load > Fraction(site.capacity):
+            raise InvalidSolution(
+                f"site {site.name!r} serves a demand of {float(load):.15g}; "
+                f"its capacity is {site.capacity}"
+            )
+        _as_stated(f"the demand at site {site.name!r}", entry.get("demand"), load)
+        _as_stated(f"the distances at site {site.name!r}", entry.get("distances"), distances)
+        cost["opening"] += Fraction(site.fixed_cost)
+        cost["trucks"] += Fraction(vehicle.cost) * len(trucks)
+
+    for name, i in clients.items():
+        if i not in served:
+            raise InvalidSolution(f"client {name!r} is not served")
+    cost["total"] = sum(cost.values(), Fraction(0))
+    if isinstance(stated := plan.get("cost"), dict):
+        for part, value in cost.items():
+            _as_stated(f"the {part} cost", stated.get(part), value)
+    return cost["total"]
+
+
+def _entries(plan: Any) -> Iterator[dict[str, Any]]:
+    if not isinstance(plan, dict) or not isinstance(plan.get("sites"), list):
+        raise InvalidSolution("a plan is an object with a list under `sites`")
+    for number, entry in enumerate(plan["sites"], start=1):
+        trucks = entry.get("trucks") if isinstance(entry, dict) else None
+        if not isinstance(trucks, list) or not all(isinstance(truck, list) for truck in trucks):
+            raise InvalidSolution(f"entry {number} of `sites` needs `trucks`: lists of clients")
+        yield entry
+
+
+def _once(kind: str, name: Any, known: dict[str, int], seen: set[int]) -> int:
+    if not isinstance(name, str):
+        raise InvalidSolution(f"a {kind} is named by text, not by {name!r}")
+    if name not in known:
+        raise InvalidSolution(unknown_name(kind, name, known))
+    if known[name] in seen:
+        raise InvalidSolution(f"{kind} {name!r} appears twice")
+    seen.add(known[name])
+    return known[name]
+
+
+def _as_stated(what: str, stated: Any, true: Fraction | list[Fraction]) -> None:
+    """A plan need not give its own figures, but those that it gives must be right."""
+    if stated is None:
+        return
+    claims = stated if isinstance(stated, list) else [stated]
+    truths = [*map(float, true if isinstance(true, list) else [true])]
+    if len(claims) != len(truths) or not all(
+        isinstance(claim, int | float) and math.isclose(claim, truth, rel_tol=1e-12)
+        for claim, truth in zip(claims, truths, strict=True)
+    ):
+        shown = ", ".join(f"{truth:.15g}" for truth in truths)
+        raise InvalidSolution(f"{what} should be {shown}, not {stated}")

@@ -1,0 +1,120 @@
+"""An instance as the solvers see it: positions for names, and exact whole numbers."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import accumulate
+
+from lbbd_cdcplp.instance import Instance
+from lbbd_cdcplp.packing import first_fit_decreasing
+
+
+@dataclass(frozen=True)
+class Data:
+    """A lane is usable if it is open, within a truck's range and within the site's capacity.
+
+    ``trips[j]`` and ``costs[j]`` map the clients of site j's usable lanes to their values.
+    Demands, capacities, trips and the range are whole numbers of any size. ``fleet[j]`` is the
+    fleet limit or, where that is smaller, the most trucks that site j could ever need.
+    """
+
+    demand: Sequence[int]
+    capacity: Sequence[int]
+    trips: Sequence[dict[int, int]]
+    range: int
+    fleet: Sequence[int]
+    fixed_cost: Sequence[float]
+    truck_cost: float
+    costs: Sequence[dict[int, float]]
+    cost_step: float
+
+    @property
+    def clients(self) -> Sequence[int]:
+        return range(len(self.demand))
+
+    @property
+    def sites(self) -> Sequence[int]:
+        return range(len(self.capacity))
+
+    @property
+    def lanes(self) -> list[tuple[int, int]]:
+        return [(i, j) for j in self.sites for i in self.trips[j]]
+
+    def most_clients(self, j: int) -> int:
+        return _most_that_fit([self.demand[i] for i in self.trips[j]], self.capacity[j])
+
+    @classmethod
+    def of(cls, instance: Instance) -> Data:
+        vehicle, sites, clients = instance.vehicle, instance.sites, instance.clients
+        lanes = [_usable_lanes(instance, j) for j in range(len(sites))]
+        load = _Unit(client.demand for client in clients)
+        demand = [load.count(client.demand) for client in clients]
+        capacity = [min(load.count(site.capacity), sum(demand)) for site in sites]
+        if vehicle.range is None:
+            trips, reach = [dict.fromkeys(site, 0) for site in lanes], 1
+        else:
+            length = _Unit(trip for site in lanes for _, trip in site.values())
+            trips = [{i: length.count(trip) for i, (_, trip) in site.items()} for site in lanes]
+            longest_day = max((sum(site.values()) for site in trips), default=0)
+            reach = max(1, min(length.count(vehicle.range), longest_day))
+        fleet = []
+        for site_trips, room in zip(trips, capacity, strict=True):
+            # No set of clients that fits the site is harder to pack than this many longest trips.
+            most = _most_that_fit([demand[i] for i in site_trips], room)
+            longest = sorted(site_trips.values(), reverse=True)[:most]
+            needed = len(first_fit_decreasing(longest, reach))
+            fleet.append(min(needed, vehicle.max_per_site or needed))
+        prices = [vehicle.cost, *(site.fixed_cost for site in sites)]
+        prices += [cost for site in lanes for cost, _ in site.values()]
+        return cls(
+            demand=demand,
+            capacity=capacity,
+            trips=trips,
+            range=reach,
+            fleet=fleet,
+            fixed_cost=[float(site.fixed_cost) for site in sites],
+            truck_cost=float(vehicle.cost),
+            costs=[{i: float(cost) for i, (cost, _) in site.items()} for site in lanes],
+            cost_step=_Unit(prices).size,
+        )
+
+
+def coarse(size: int, limit: int, most: int) -> int:
+    """``size`` on a scale where ``limit`` is at most ``most``. It is rounded down, so sizes that
+    fit within ``limit`` together still fit within ``coarse(limit, limit, most)``."""
+    return size if limit <= most else size * most // limit
+
+
+class _Unit:
+    """The largest number that divides all the given decimals."""
+
+    def __init__(self, values: Iterable[Decimal]) -> None:
+        ratios = [value.as_integer_ratio() for value in set(values)]
+        self._over = math.lcm(*(denominator for _, denominator in ratios))
+        self._times = math.gcd(*(n * self._over // d for n, d in ratios)) or 1
+        self.size = self._times / self._over
+
+    def count(self, value: Decimal) -> int:
+        """How many whole units fit in ``value``."""
+        numerator, denominator = value.as_integer_ratio()
+        return numerator * self._over // (denominator * self._times)
+
+
+def _usable_lanes(instance: Instance, j: int) -> dict[int, tuple[Decimal, Decimal]]:
+    vehicle, lanes = instance.vehicle, {}
+    for i, client in enumerate(instance.clients):
+        cost, trip = instance.cost[i][j], instance.distance[i][j]
+        if cost is None or trip is None or vehicle.max_per_site == 0:
+            continue
+        in_range = vehicle.range is None or trip <= vehicle.range
+        if in_range and client.demand <= instance.sites[j].capacity:
+            lanes[i] = (cost, trip)
+    return lanes
+
+
+def _most_that_fit(sizes: list[int], room: int) -> int:
+    return bisect_right([*accumulate(sorted(sizes))], room)

@@ -1,0 +1,1 @@
+"""The masters. All speak in the same variables, and answer to the same checker."""

@@ -1,0 +1,78 @@
+"""A plan in the instance's own names and numbers, as results store it and people read it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from lbbd_cdcplp.instance import Instance
+from lbbd_cdcplp.variables import num_veh, p, x
+from lbbd_core import Var
+
+Plan = dict[str, Any]
+Fleets = Mapping[int, Sequence[Sequence[int]]]
+"""Each open site with its trucks, and each truck with its clients, all by position."""
+
+
+def make_plan(instance: Instance, fleets: Fleets) -> Plan:
+    sites = []
+    for j, fleet in sorted(fleets.items()):
+        trucks = sorted(map(sorted, fleet))
+        sites.append(
+            {
+                "site": instance.sites[j].name,
+                "trucks": [[instance.clients[i].name for i in truck] for truck in trucks],
+                "distances": [_total(instance.distance[i][j] for i in truck) for truck in trucks],
+                "demand": _total(instance.clients[i].demand for truck in trucks for i in truck),
+            }
+        )
+    parts: dict[str, list[Decimal | None]] = {
+        "opening": [instance.sites[j].fixed_cost for j in fleets],
+        "trucks": [instance.vehicle.cost for fleet in fleets.values() for _ in fleet],
+        "service": [instance.cost[i][j] for j in fleets for truck in fleets[j] for i in truck],
+    }
+    parts["total"] = [amount for part in parts.values() for amount in part]
+    return {"sites": sites, "cost": {name: _total(part) for name, part in parts.items()}}
+
+
+def fleets_of(instance: Instance, plan: Plan) -> Fleets:
+    """A checked plan by position, without any idle truck or site."""
+    sites = {site.name: j for j, site in enumerate(instance.sites)}
+    clients = {client.name: i for i, client in enumerate(instance.clients)}
+    return {
+        sites[entry["site"]]: [[clients[name] for name in t] for t in entry["trucks"] if t]
+        for entry in plan["sites"]
+        if any(entry["trucks"])
+    }
+
+
+def master_values(fleets: Fleets) -> dict[Var, float]:
+    values: dict[Var, float] = {}
+    for j, trucks in fleets.items():
+        values |= {p[j]: 1, num_veh[j]: len(trucks)}
+        values |= {x[i, j]: 1 for truck in trucks for i in truck}
+    return values
+
+
+def describe_plan(instance: Instance, plan: Plan) -> Iterator[str]:
+    fleets = fleets_of(instance, plan)
+    plan = make_plan(instance, fleets)
+    reach = "" if instance.vehicle.range is None else f" of {_total([instance.vehicle.range])}"
+    for j, entry in zip(sorted(fleets), plan["sites"], strict=True):
+        capacity = _total([instance.sites[j].capacity])
+        yield f"Site {entry['site']}: demand {entry['demand']} of {capacity}"
+        width = max(len(str(distance)) for distance in entry["distances"])
+        for k, (truck, distance) in enumerate(
+            zip(entry["trucks"], entry["distances"], strict=True)
+        ):
+            yield f"  truck {k + 1:<2} drives {distance:>{width}}{reach}:  {', '.join(truck)}"
+    yield ""
+    yield "Cost {total} = opening {opening} + trucks {trucks} + service {service}".format(
+        **plan["cost"]
+    )
+
+
+def _total(amounts: Iterable[Decimal | None]) -> int | float:
+    total = sum(filter(None, amounts), Decimal(0))
+    return int(total) if total == total.to_integral_value() else float(total)
