@@ -1,0 +1,61 @@
+"""The problem as the core sees it. Solver libraries load only once a part is asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from lbbd_core import Candidate, Master, Problem, PyomoMaster, Subproblem, Var
+from lbbd_examples.parallel_machines.check import check_schedule
+from lbbd_examples.parallel_machines.cuts import Analytic
+from lbbd_examples.parallel_machines.instance import Instance
+from lbbd_examples.parallel_machines.reader import read_instance
+from lbbd_examples.parallel_machines.solution import (
+    Schedule,
+    describe_schedule,
+    make_schedule,
+    master_values,
+)
+
+
+class ParallelMachines(Problem[Instance]):
+    """Unrelated parallel machines with sequence-dependent setups, to the least makespan."""
+
+    name = "parallel-machines"
+    cut_generators = (Analytic,)
+    relaxations = ("neighbours", "cheapest")
+    presets = {
+        "tree": {"engine": "branch-and-check", "cuts": ["analytic"]},
+        "loop": {"engine": "loop", "cuts": ["analytic"]},
+    }
+
+    @classmethod
+    def read(cls, path: Path, options: Any) -> Instance:
+        return read_instance(path)
+
+    def master(self) -> Master:
+        from lbbd_examples.parallel_machines.master import assignment_model
+
+        relaxation = self.settings.master.relaxation
+        return PyomoMaster(self, lambda: assignment_model(self.instance, relaxation))
+
+    def subproblem(self) -> Subproblem:
+        from lbbd_examples.parallel_machines.subproblem import MachineSequence
+
+        return MachineSequence(self.instance)
+
+    def assemble(self, candidate: Candidate, parts: Mapping[int, Any]) -> Schedule:
+        return make_schedule(parts)
+
+    def check(self, solution: Schedule) -> int:
+        return check_schedule(self.instance, solution)
+
+    def values(self, solution: Schedule) -> Mapping[Var, float]:
+        return master_values(self.instance, solution)
+
+    def resolution(self) -> float:
+        return 1
+
+    def describe(self, solution: Schedule) -> Iterable[str]:
+        return describe_schedule(self.instance, solution)

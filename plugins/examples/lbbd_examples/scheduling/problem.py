@@ -1,0 +1,89 @@
+"""The problem as the core sees it. Solver libraries load only once a part is asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from lbbd_core import Candidate, Master, Problem, PyomoMaster, Subproblem, Var
+from lbbd_examples.scheduling.check import check_schedule
+from lbbd_examples.scheduling.cuts import Analytic
+from lbbd_examples.scheduling.instance import Instance, Objective
+from lbbd_examples.scheduling.reader import read_instance
+from lbbd_examples.scheduling.solution import (
+    Schedule,
+    describe_schedule,
+    make_schedule,
+    master_values,
+)
+
+
+class Options(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    objective: Objective = "cost"
+
+
+class Scheduling(Problem[Instance]):
+    """Planning and scheduling: jobs with time windows on cumulative machines."""
+
+    name = "scheduling"
+    Options = Options
+    cut_generators = (Analytic,)
+    models = ("assignment", "monolith")
+    relaxations = ("scaled-energy", "energy", "none")
+    presets = {
+        "tuned": {"cuts": ["analytic"], "strengthen": ["deletion"]},
+        "hooker": {"master": {"relaxation": "energy"}, "cuts": ["analytic"]},
+        "monolith": {"master": {"model": "monolith"}},
+    }
+
+    @classmethod
+    def read(cls, path: Path, options: Options) -> Instance:
+        return read_instance(path)
+
+    def master(self) -> Master:
+        objective, settings = self.options.objective, self.settings.master
+        if settings.model == "monolith":
+            from lbbd_examples.scheduling.monolith import Monolith
+
+            return Monolith(self.instance, objective)
+        from lbbd_examples.scheduling.master import assignment_model
+
+        return PyomoMaster(
+            self, lambda: assignment_model(self.instance, objective, settings.relaxation)
+        )
+
+    def subproblem(self) -> Subproblem:
+        from lbbd_examples.scheduling.subproblem import MachineSchedule
+
+        with_cores = "core" in self.settings.strengthen
+        return MachineSchedule(self.instance, self.options.objective, with_cores)
+
+    def assemble(self, candidate: Candidate, parts: Mapping[int, Any]) -> Schedule:
+        return make_schedule(self.instance, parts)
+
+    def check(self, solution: Schedule) -> int:
+        return check_schedule(self.instance, solution, self.options.objective)
+
+    def values(self, solution: Schedule) -> Mapping[Var, float]:
+        return master_values(solution, self.options.objective)
+
+    def resolution(self) -> float:
+        return 1
+
+    def why_infeasible(self) -> str | None:
+        for j, choice in enumerate(self.instance.choices):
+            if not choice:
+                job = self.instance.jobs[j]
+                return (
+                    f"no machine has the capacity and the speed to run job {j + 1} between its "
+                    f"release at {job.release} and its deadline at {job.deadline}"
+                )
+        return None
+
+    def describe(self, solution: Schedule) -> Iterable[str]:
+        return describe_schedule(self.instance, solution)
