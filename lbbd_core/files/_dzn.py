@@ -9,7 +9,13 @@ from typing import Any
 
 from lbbd_core._errors import InputError
 from lbbd_core.files._document import Document
-from lbbd_core.files._limits import MAX_CONTAINERS, MAX_VALUES, TOO_MANY, TOO_MANY_CONTAINERS
+from lbbd_core.files._limits import (
+    MAX_CONTAINERS,
+    MAX_VALUES,
+    TOO_MANY,
+    TOO_MANY_CONTAINERS,
+    check_separators,
+)
 from lbbd_core.files._numbers import quoted
 from lbbd_core.files._text import PathLike, line_at, read_text
 from lbbd_core.files._validation import Keys
@@ -26,7 +32,9 @@ _END = ""
 
 def read_dzn(path: PathLike) -> Document:
     """Read a ``.dzn`` file as a mapping. A matrix is a list of rows, and ``<>`` is ``None``."""
-    parser = _Parser(read_text(path), Path(path))
+    text = read_text(path)
+    check_separators(text, path)
+    parser = _Parser(text, Path(path))
     return Document(parser.assignments(), Path(path), parser.line_of)
 
 

@@ -38,8 +38,6 @@ def read_json(path: PathLike) -> Any:
 
 def parse_as_text(text: str, path: PathLike, line_of: Callable[[Keys], int | None]) -> Any:
     # Counted before parsing, since the parser cannot be stopped halfway.
-    if text.count(",") > limits.MAX_VALUES:
-        raise InputError(limits.TOO_MANY, path)
     if text.count("[") + text.count("{") > limits.MAX_CONTAINERS:
         raise InputError(limits.TOO_MANY_CONTAINERS, path)
 

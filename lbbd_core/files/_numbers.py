@@ -10,6 +10,8 @@ from lbbd_core.files._limits import MAX_DECIMALS, MAX_DIGITS
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,6})?")
 _NOT_FINITE = re.compile(r"[+-]?\.?(?:nan|inf|infinity|∞)", re.IGNORECASE)
 _LONGEST = 100
+# The minus sign of typeset text, and the full-width digits and point of East Asian keyboards.
+_TO_ASCII = {0x2212: "-"} | {ord(sign) + 0xFEE0: sign for sign in "0123456789.+-"}
 
 
 def parse_number(text: str) -> Decimal:
@@ -19,7 +21,7 @@ def parse_number(text: str) -> Decimal:
     """
     if len(text) <= MAX_DIGITS and text.isdigit() and text.isascii():
         return Decimal(text)
-    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    text = text.strip() if text.isascii() else text.strip().translate(_TO_ASCII)
     if len(text) > _LONGEST or not _NUMBER.fullmatch(text):
         raise ValueError(_why_not(text))
     value = Decimal(text)

@@ -132,6 +132,9 @@ def _western(data: bytes, path: PathLike) -> str:
     doubt = _NOT_WESTERN.search(text)
     if doubt is None:
         return text
+    sample = data[:100_000].decode("utf-8", "replace")
+    if len(sample) - len(sample.encode("ascii", "ignore")) > 2 * sample.count("\ufffd") > 0:
+        return _strictly(data, "utf-8", path)  # UTF-8 with a stray byte, which this finds
     at = doubt.start()
     word = re.search(r"\w*$", text[max(0, at - 20) : at])
     rest = re.match(r".[^\s,;:\"']{0,20}", text[at : at + 21])

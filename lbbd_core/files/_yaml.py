@@ -26,10 +26,11 @@ _HARMLESS_TAGS = frozenset(
 )
 
 
-def read_document(path: PathLike) -> Document:
+def read_document(path: PathLike, encoding: str | None = None) -> Document:
     """Read a YAML file, or a JSON file if its name ends in ``.json``."""
     path = Path(path)
-    text = read_text(path)
+    text = read_text(path, encoding)
+    limits.check_separators(text, path)
     lines = partial(_line_of, text)
     if path.suffix.lower() == ".json":
         return Document(parse_as_text(text, path, lines), path, lines)
@@ -65,7 +66,9 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: Path | str) ->
     mark = error.problem_mark
     if error.context and error.context_mark:
         cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
-    if mark and text[mark.index : mark.index + 1] == "\t":
+    if "nesting depth" in cause:  # libyaml looks ahead, and may meet its own limit before ours
+        cause = limits.TOO_DEEP
+    elif mark and text[mark.index : mark.index + 1] == "\t":
         cause = "not valid YAML: indent with spaces, not tabs"
     elif mark and not text[mark.index :].strip():
         cause += "; the file may be cut off"

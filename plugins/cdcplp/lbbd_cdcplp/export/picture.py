@@ -6,6 +6,7 @@ import io
 import math
 import warnings
 from decimal import Decimal
+from typing import Any
 
 from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
@@ -20,7 +21,7 @@ from lbbd_core.files import printable
 Colour = tuple[float, float, float, float]
 
 _MOST_LABELS = 80  # beyond this, names would hide one another
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a name with two dollar signs is not a formula
     "text.usetex": False,
     "font.size": 9,

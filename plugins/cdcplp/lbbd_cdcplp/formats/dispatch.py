@@ -34,7 +34,14 @@ _BY_SUFFIX = {
 def read_instance(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Instance:
     """Read a file, or a folder of CSV files. Raises ``InputError`` if anything in it is wrong."""
     path, options = Path(path), options or ReadOptions()
-    return _READERS[_detect(path) if options.format == "auto" else options.format](path, options)
+    kind = _detect(path) if options.format == "auto" else options.format
+    try:
+        return _READERS[kind](path, options)
+    except InputError as error:
+        if kind in ("native", "tables") and error.cause.endswith("save it as UTF-8"):
+            cause = f"{error.cause}, or name its code page in options.encoding"
+            raise InputError(cause, error.file, error.place) from None
+        raise
 
 
 def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:

@@ -17,7 +17,7 @@ VERSION = "1"
 
 
 def read_native(path: Path, options: ReadOptions) -> Instance:
-    document = read_document(path)
+    document = read_document(path, options.encoding)
     if isinstance(document.data, dict) and document.data.get("format", VERSION) != VERSION:
         found = values.described(document.data["format"])
         raise document.error(f"this release reads format {VERSION}, not {found}", "format")

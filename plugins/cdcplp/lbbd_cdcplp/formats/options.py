@@ -59,7 +59,7 @@ class ReadOptions(BaseModel):
     vehicle: VehicleOptions = VehicleOptions()
     """Each value that is given replaces or supplies the file's."""
     encoding: str | None = None
-    """The code page of CSV files that are not Unicode, such as ``cp1251``."""
+    """The code page of YAML, JSON or CSV files that are not Unicode, such as ``cp1251``."""
     decimal_mark: Literal["auto", "point", "comma"] = "auto"
     """Settles what ``1.234`` and ``1,234`` mean in tables."""
     decimal_places: int = Field(default=3, ge=0, le=12)

@@ -74,7 +74,8 @@ def name(value: object) -> str:
         raise ValueError(f"the name is longer than the limit of {MAX_NAME} characters")
     if control := _NOT_IN_NAMES.search(value):
         raise ValueError(f"the name holds the control character U+{ord(control[0]):04X}")
-    return value
+    # macOS may store an accent apart from its letter.
+    return unicodedata.normalize("NFC", value.strip())
 
 
 def name_key(text: str) -> str:

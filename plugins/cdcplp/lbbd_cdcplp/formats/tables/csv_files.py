@@ -11,28 +11,21 @@ from itertools import islice
 from pathlib import Path
 
 from lbbd_cdcplp.formats.tables.headings import Layout
-from lbbd_cdcplp.formats.tables.sheet import MAX_COLUMNS, MAX_ROWS, Row, Sheet
+from lbbd_cdcplp.formats.tables.sheet import DELIMITERS, MAX_COLUMNS, MAX_ROWS, Row, Sheet
 from lbbd_cdcplp.formats.tables.table import HEADER_WITHIN, matches
 from lbbd_core import InputError
 from lbbd_core.files import csv_text, read_text
 
 SUFFIXES = (".csv", ".tsv", ".txt")
-_DELIMITERS = ",;\t|"
 _LONGEST_ROW = 1_000_000  # characters
 _SAMPLE = 20_000
 
 
 def csv_sheet(path: Path, layout: Layout, encoding: str | None) -> Sheet:
-    try:
-        text = read_text(path, encoding)
-    except InputError as error:
-        if "ambiguous" not in error.cause:
-            raise
-        cause = f"{error.cause}, or name its code page in options.encoding"
-        raise InputError(cause, error.file, error.place) from None
+    text = read_text(path, encoding)
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"the file has more than the limit of {MAX_ROWS:,} lines", path)
-    delimiter = max(_DELIMITERS, key=partial(_fit, text[:_SAMPLE], path, layout))
+    delimiter = max(DELIMITERS, key=partial(_fit, text[:_SAMPLE], path, layout))
     return Sheet(path, partial(_rows, text, path, delimiter), delimiter=delimiter)
 
 

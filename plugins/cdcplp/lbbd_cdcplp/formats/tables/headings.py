@@ -55,7 +55,15 @@ VEHICLE = Layout(
         "cost_per_distance": ("cost per km", "cost per unit distance", "cost per unit of distance"),
     },
 )
-LAYOUTS = (SITES, CLIENTS, LANES, VEHICLE)
+
+# Units in a heading are ignored, except those which say that the column holds something else.
+OTHER_MEANINGS = {
+    "distance": ("one.?way", "distances must be round trips"),
+    "cost": (
+        r"(per |/ ?)(km|kilomet|mi|unit|kg|ton)",
+        "a cost is for the whole lane or truck; a rate goes in the vehicle's cost_per_distance",
+    ),
+}
 
 
 def folded(heading: str) -> str:

@@ -22,7 +22,7 @@ _FORMS = {
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
-    proofs = (_possible_marks(cell) for cell in cells if not isinstance(cell, StoredNumber))
+    proofs = map(_possible_marks, {cell for cell in cells if not isinstance(cell, StoredNumber)})
     return {marks[0] for marks in proofs if len(marks) == 1}
 
 

@@ -21,7 +21,7 @@ from lbbd_cdcplp.formats.tables.workbook import workbook_sheets
 from lbbd_cdcplp.instance import Client, Instance, Matrix, Position, Site
 from lbbd_core import InputError, unknown_name
 
-_TOTALS = ("total", "totals", "sum", "grandtotal")
+_TOTALS = ("total", "totals", "sum", "grand total")
 
 
 def read_tables(path: Path, options: ReadOptions) -> Instance:
@@ -128,7 +128,7 @@ def _axes(table: Table) -> tuple[str, str] | None:
 
 def _places(table: Table, *fields: str) -> list[tuple[str, list[Decimal], Position | None]]:
     axes = _axes(table) or ()
-    places = []
+    places: list[tuple[str, list[Decimal], Position | None]] = []
     seen: dict[str, int] = {}
     for index in range(len(table)):
         name = str(table.read("name", index, values.name))
@@ -137,14 +137,17 @@ def _places(table: Table, *fields: str) -> list[tuple[str, list[Decimal], Positi
             cause = f"the name {name!r} is repeated; {table.row_name(first)} has it too"
             raise table.error(cause, index, "name")
         amounts = [table.read(field, index, values.amount) for field in fields]
+        if (
+            index
+            and name.casefold().strip(" :") in _TOTALS
+            and amounts[-1] == sum(row[1][-1] for row in places)
+        ):
+            raise table.error("this looks like a row of totals; remove it", index)
         position = None
         if any(table.cells[axis][index] for axis in axes):
             x, y = (table.read(axis, index, partial(values.coordinate, axis)) for axis in axes)
             position = x, y
         places.append((name, amounts, position))
-    *others, (name, amounts, _) = places
-    if others and folded(name) in _TOTALS and amounts[-1] == sum(each[1][-1] for each in others):
-        raise table.error("this looks like a row of totals; remove it", len(others))
     return places
 
 

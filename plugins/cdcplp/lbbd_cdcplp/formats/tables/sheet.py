@@ -8,6 +8,7 @@ from pathlib import Path
 
 from lbbd_core import InputError
 
+DELIMITERS = ",;\t|"
 MAX_ROWS = 2_500_000
 MAX_COLUMNS = 16_384
 

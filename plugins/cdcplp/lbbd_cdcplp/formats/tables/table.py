@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from difflib import get_close_matches
 from functools import cache
 from itertools import islice
 from typing import TypeVar
 
-from lbbd_cdcplp.formats.tables.headings import Layout, folded
+from lbbd_cdcplp.formats.tables.headings import OTHER_MEANINGS, Layout, folded
 from lbbd_cdcplp.formats.tables.numbers import decimal_marks, is_ambiguous, with_point
-from lbbd_cdcplp.formats.tables.sheet import BrokenCell, Row, Sheet
+from lbbd_cdcplp.formats.tables.sheet import DELIMITERS, BrokenCell, Row, Sheet
 from lbbd_cdcplp.formats.values import MAX_LANES, described
 from lbbd_core import InputError
 
@@ -78,9 +79,16 @@ class Table:
         width = max(header)
         shared: dict[str, str] = {}  # lanes repeat their names and most of their numbers
         for number, row in rows:
-            if row.keys().isdisjoint(self._columns.values()) or _is_comment(row):
+            if _is_comment(row):
                 continue
-            if self.sheet.delimiter and max(row) > width:
+            if self.sheet.delimiter and len(row) == 1 and _has_other_delimiter(row, width):
+                cause = (
+                    f"the cells are not separated by {self.sheet.delimiter!r}, as the header's are"
+                )
+                raise self.sheet.error(cause, number)
+            if row.keys().isdisjoint(self._columns.values()):
+                continue
+            if self.sheet.delimiter and width + 1 in row:
                 cause = f"there are more cells than the header's {width + 1}"
                 if self.sheet.delimiter == ",":
                     cause += "; a name or a number with a comma needs quotes"
@@ -101,6 +109,10 @@ def matches(layout: Layout, row: dict[int, str]) -> int:
 
 def _is_comment(row: dict[int, str]) -> bool:
     return len(row) == 1 and row.get(0, "").startswith("#") and type(row[0]) is str
+
+
+def _has_other_delimiter(row: dict[int, str], gaps: int) -> bool:
+    return gaps > 0 and any(row.get(0, "").count(delimiter) >= gaps for delimiter in DELIMITERS)
 
 
 def _header(sheet: Sheet, layout: Layout, rows: Iterator[Row]) -> Row:
@@ -146,6 +158,7 @@ def _columns(sheet: Sheet, layout: Layout, number: int, header: dict[int, str]) 
         if close and at not in columns.values():
             cause = f"unknown column {described(cell)}; did you mean {absent[close[0]]!r}?"
             raise sheet.error(cause, number, at)
-    if "distance" in columns and "oneway" in folded(header[columns["distance"]] + "."):
-        raise sheet.error("distances must be round trips", number, columns["distance"])
+    for column, (words, cause) in OTHER_MEANINGS.items():
+        if column in columns and re.search(words, header[columns[column]], re.IGNORECASE):
+            raise sheet.error(cause, number, columns[column])
     return columns

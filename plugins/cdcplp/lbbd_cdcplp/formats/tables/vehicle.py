@@ -20,7 +20,9 @@ def read_vehicle(sheet: Sheet, decimal_mark: str) -> VehicleOptions:
         first = scores.index(1)
         if any(cell[-1].isdigit() for cell in rows[first][1].values()) or sum(scores) > 1:
             return _by_rows(sheet, rows[first:], rows[:first], decimal_mark)
-    table = Table(sheet, VEHICLE, decimal_mark)
+    # No column is required, so a title with one of their words could pass for the header.
+    header = scores.index(max(scores)) if rows else 0
+    table = Table(replace(sheet, rows=lambda: iter(rows[header:])), VEHICLE, decimal_mark)
     if not len(table):
         raise table.error("the table has no vehicle below its header")
     if len(table) > 1:
@@ -47,7 +49,7 @@ def _by_rows(sheet: Sheet, rows: list[Row], above: list[Row], decimal_mark: str)
             raise sheet.error(f"the key {key!r} has more than one value", number, at + 2)
         fields[key] = None
         if at + 1 in row:
-            table = _one_cell(sheet, key, (number, {at + 1: row[at + 1]}), decimal_mark)
+            table = _one_cell(sheet, row[at], (number, {at + 1: row[at + 1]}), decimal_mark)
             fields[key] = table.read(key, 0, VEHICLE_FIELDS[key])
     return VehicleOptions(**fields)
 
