@@ -1,0 +1,79 @@
+"""The solutions that have passed the problem's independent check."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lbbd_core._audit.report import explained
+from lbbd_core._model.algebra import TOLERANCE, Cut, Var
+from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.problem import Problem
+from lbbd_core._run.bounds import Precision
+
+
+@dataclass(frozen=True)
+class Known:
+    objective: float
+    solution: Any
+    point: Candidate
+    source: str
+
+
+class KnownSolutions:
+    def __init__(self, problem: Problem[Any]) -> None:
+        self.problem = problem
+        self.all: list[Known] = []
+        self._seen: set[object] = set()
+        self._precision = Precision(problem.resolution())
+
+    def add(self, solution: Any, source: str) -> Known | None:
+        """Check a solution and keep it. Return None for a repeat; raise InvalidSolution."""
+        objective = float(self.problem.check(solution))
+        point = Candidate(self.problem.values(solution))
+        identity = (objective, frozenset(point.items()))
+        if identity in self._seen:
+            return None
+        self._seen.add(identity)
+        self.all.append(Known(objective, solution, point, source))
+        return self.all[-1]
+
+    def best_first(self) -> list[Known]:
+        return sorted(self.all, key=lambda known: self.problem.sense.value * known.objective)
+
+    def worse(self, value: float, than: float) -> bool:
+        """Whether one objective is worse than another, by more than a solver's tolerance."""
+        sign = self.problem.sense.value
+        return self._precision.passes(sign * value, sign * than)
+
+    def shown(self, headline: str, known: Known, **details: object) -> str:
+        lines = [f"objective {known.objective:.12g}, from {known.source}"]
+        lines += filter(None, self.problem.describe(known.solution))
+        return explained(headline, **details, solution="\n".join(lines), values=known.point)
+
+
+class Sieve:
+    """Finds the solutions that a cut removes, a variable at a time over all of them."""
+
+    def __init__(self, solutions: list[Known]) -> None:
+        self._solutions = solutions
+        entries: dict[Var, list[tuple[int, float]]] = {}
+        for row, known in enumerate(solutions):
+            for var, value in known.point.items():
+                entries.setdefault(var, []).append((row, value))
+        self._columns = {
+            var: (np.array([row for row, _ in pairs]), np.array([v for _, v in pairs], dtype=float))
+            for var, pairs in entries.items()
+        }
+
+    def removed_by(self, cut: Cut) -> Iterator[Known]:
+        totals = np.zeros(len(self._solutions))
+        for var, coefficient in cut.terms.items():
+            if var in self._columns:
+                rows, values = self._columns[var]
+                totals[rows] += coefficient * values
+        suspects = (self._solutions[row] for row in np.flatnonzero(totals < cut.lower - TOLERANCE))
+        return (known for known in suspects if cut.excludes(known.point))

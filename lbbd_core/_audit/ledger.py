@@ -1,0 +1,161 @@
+"""Every outcome that the subproblem has given, held against every other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from random import Random
+from typing import Any
+
+from lbbd_core._audit.known import Known, KnownSolutions
+from lbbd_core._audit.report import Finding, Notebook, counted, explained
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.enums import Status
+from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._run.checker import tasks_of
+from lbbd_core._run.outcomes import refutes
+
+MOST_PAIRED = 1000
+"""The tasks of one key that are compared pair by pair."""
+
+
+@dataclass(frozen=True)
+class _Claim:
+    task: Task
+    outcome: Outcome
+    occasion: str
+
+    @property
+    def proved(self) -> str:
+        bound = self.outcome.bound
+        return f"{'infeasible' if bound is None else f'a bound of {bound:.12g}'}, {self.occasion}"
+
+    @property
+    def found(self) -> str:
+        value = self.outcome.value
+        return f"a solution{'' if value is None else f' at {value:.12g}'}, {self.occasion}"
+
+
+class Ledger:
+    """Keeps the strongest proof and the best solution for each key and items."""
+
+    def __init__(self, subproblem: Subproblem, patience: float, notebook: Notebook) -> None:
+        self._subproblem = subproblem
+        self._name = type(subproblem).__name__
+        self._sign = subproblem.sense.value
+        self._patience = patience
+        self._notebook = notebook
+        self._answers: dict[Task, Outcome] = {}
+        self._proofs: dict[Task, _Claim] = {}
+        self._finds: dict[Task, _Claim] = {}
+
+    def solve(self, task: Task, budget: Budget) -> Outcome:
+        """The task's optimum, as far as it can be had in time."""
+        task = Task(task.key, task.items)
+        if task not in self._answers:
+            outcome = self._subproblem.solve(task, budget.within(self._patience))
+            self.record(task, outcome, "when solved in full")
+            self._answers[task] = outcome
+        return self._answers[task]
+
+    def record(self, task: Task, outcome: Outcome, occasion: str) -> None:
+        task = Task(task.key, task.items)
+        claim = _Claim(task, outcome, occasion)
+        if outcome.status is Status.INFEASIBLE or outcome.bound is not None:
+            self._proofs[task] = max(self._proofs.get(task, claim), claim, key=self._strength)
+        if outcome.found:
+            self._finds[task] = min(
+                self._finds.get(task, claim),
+                claim,
+                key=lambda c: self._sign * (c.outcome.value or 0),
+            )
+
+    def _strength(self, proof: _Claim) -> float:
+        return float("inf") if proof.outcome.bound is None else self._sign * proof.outcome.bound
+
+    def _denies(self, proof: _Claim, find: _Claim) -> bool:
+        return refutes(replace(find.task, allowance=find.outcome.value), proof.outcome, self._sign)
+
+    def _sample(self, most: int, budget: Budget) -> Iterable[Task]:
+        tasks = list({**self._proofs, **self._finds})
+        for task in Random(budget.seed).sample(tasks, min(most, len(tasks))):
+            if budget.expired():
+                return
+            yield task
+
+    def check_proofs(self, most: int, budget: Budget) -> None:
+        """Ask the same task in other ways. No answer may contradict another."""
+        asked = 0
+        for task in self._sample(most, budget):
+            asked += 1
+            own = budget.within(self._patience)
+            ways = [
+                (task, own.within(0), "when given no time"),
+                (task, replace(own, seed=own.seed + 1), "with another seed"),
+            ]
+            if task in self._proofs and (bound := self._proofs[task].outcome.bound) is not None:
+                ways.append((replace(task, threshold=bound), own, "when asked to beat its bound"))
+            if task in self._finds and (value := self._finds[task].outcome.value) is not None:
+                loose = value + self._sign * max(1, int(abs(value)))
+                ways.append((replace(task, allowance=loose), own, "under a loose allowance"))
+                ways.append((replace(task, threshold=loose), own, "under a loose threshold"))
+            with suppress(Exception):  # a crash claims nothing, and a run would report it
+                if (screened := self._subproblem.screen(task)) is not None:
+                    self.record(task, screened, "when screened")
+            for question, allowed, occasion in ways:
+                with suppress(Exception):
+                    self.record(task, self._subproblem.solve(question, allowed), occasion)
+        for task, proof in self._proofs.items():
+            if task in self._finds and self._denies(proof, self._finds[task]):
+                headline = f"{self._name} claims what it has not proven, for {task}"
+                message = explained(headline, claims=proof.proved, but=self._finds[task].found)
+                self._notebook.fault(Finding("outcome", message))
+        self._notebook.checked.append(
+            f"{counted(len(self._proofs), 'proof')} of the subproblem against the solutions "
+            f"found, with {counted(asked, 'task')} asked again in other ways"
+        )
+
+    def check_against(self, known: KnownSolutions, solutions: list[Known], budget: Budget) -> None:
+        """A checked solution solves each of its own tasks, whatever the subproblem says."""
+        for one in solutions:
+            for task in tasks_of(self._subproblem, one.point):
+                if not budget.expired():
+                    self.solve(task, budget)
+                proof = self._proofs.get(Task(task.key, task.items))
+                if proof is not None and refutes(task, proof.outcome, self._sign):
+                    headline = f"{self._name} claims what a checked solution disproves, for {task}"
+                    claims = proof.proved
+                    if proof.outcome.bound is not None:
+                        claims += f"; the solution's values allow it {task.allowance:.12g}"
+                    message = known.shown(headline, one, claims=claims)
+                    self._notebook.fault(Finding("outcome", message, solution=one.solution))
+
+    def check_monotonicity(self, most: int, budget: Budget) -> None:
+        """What is proven of some items must hold of any more."""
+        random = Random(budget.seed)
+        for task in self._sample(most, budget):
+            if len(task.items) > 1:
+                gone = random.randrange(len(task.items))
+                with suppress(Exception):
+                    self.solve(Task(task.key, task.items[:gone] + task.items[gone + 1 :]), budget)
+        finds, pairs = _by_key(self._finds.values()), 0
+        for key, proofs in _by_key(self._proofs.values()).items():
+            for fewer, proof in proofs:
+                for find in (find for more, find in finds.get(key, ()) if fewer < more):
+                    pairs += 1
+                    if self._denies(proof, find):
+                        message = explained(
+                            f"{self._name} is declared monotone, but more items made a task easier",
+                            fewer=f"{proof.task}: {proof.proved}",
+                            more=f"{find.task}: {find.found}",
+                        )
+                        self._notebook.fault(Finding("monotonicity", message))
+        self._notebook.checked.append(f"monotonicity, on {counted(pairs, 'pair')} of nested tasks")
+
+
+def _by_key(claims: Iterable[_Claim]) -> dict[Any, list[tuple[frozenset[Any], _Claim]]]:
+    grouped: dict[Any, list[tuple[frozenset[Any], _Claim]]] = {}
+    for claim in claims:
+        grouped.setdefault(claim.task.key, []).append((frozenset(claim.task.items), claim))
+    return {key: group[-MOST_PAIRED:] for key, group in grouped.items()}

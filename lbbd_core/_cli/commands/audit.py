@@ -1,0 +1,71 @@
+"""``lbbd audit``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.text import Text
+
+from lbbd_core._cli import flags
+from lbbd_core._cli.terminal import Exit, console
+from lbbd_core.files import printable
+
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="The time for the whole audit; 30 if unset.")
+]
+Monolith = Annotated[
+    str | None,
+    typer.Option(metavar="PRESET", help="Another way to solve it; `monolith` or `ip` if unset."),
+]
+Solutions = Annotated[
+    list[Path] | None,
+    typer.Option("--solution", metavar="RESULT.json", help="A further known solution."),
+]
+Samples = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Neighbours to try and conflicts to provoke; 300 if unset."),
+]
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(audit)
+
+
+def audit(
+    problem: flags.ProblemName,
+    instance: flags.InstancePath,
+    preset: flags.Preset = None,
+    time_limit: TimeLimit = None,
+    workers: flags.Workers = None,
+    seed: flags.Seed = None,
+    assignments: flags.Assignments = None,
+    plugins: flags.Plugins = None,
+    file_format: flags.FileFormat = None,
+    monolith: Monolith = None,
+    solutions: Solutions = None,
+    samples: Samples = None,
+) -> None:
+    """Hold the cuts, the master and the subproblem against feasible solutions."""
+    _audit(**locals())
+
+
+def _audit(
+    monolith: str | None, solutions: list[Path] | None, samples: int | None, **given: Any
+) -> None:
+    from lbbd_core._audit.auditor import SAMPLES, Auditor
+
+    with console(stderr=True).status("reading") as status:
+        report = Auditor(
+            flags.flag_layers(**given),
+            monolith,
+            solutions or (),
+            SAMPLES if samples is None else samples,
+            lambda stage: status.update(Text(printable(stage))),
+        ).audit()
+    out = console()
+    *lines, verdict = map(printable, str(report).split("\n"))
+    for line in lines:
+        out.print(line, style="bold red" if line.startswith("FAULT") else None)
+    tested = "green" if report.cuts and report.solutions else "yellow"
+    out.print(verdict, style=f"bold {tested if report.passed else 'red'}")
+    raise typer.Exit(Exit.OK if report.passed else Exit.FAILED)
