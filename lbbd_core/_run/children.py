@@ -1,0 +1,49 @@
+"""Starting and ending the helper processes that lbbd owns."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import IO
+
+
+def start_child(
+    module: str, *arguments: str, log: IO[bytes], environment: Mapping[str, str] | None = None
+) -> subprocess.Popen[bytes]:
+    """Run a module's ``main`` in a fresh interpreter that finds the modules that this one does.
+
+    It has a session of its own, so Ctrl-C reaches only its owner, who decides what that means.
+    """
+    path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", f"from {module} import main; main()", *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=log,
+        env={**os.environ, **(environment or {}), "PYTHONPATH": path},
+        start_new_session=True,
+    )
+
+
+def end_child(child: subprocess.Popen[bytes]) -> None:
+    """Kill a child with all that it started, and wait for it. Call this once."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(child.pid, signal.SIGKILL)
+    child.kill()
+    child.wait()
+    if child.stdin is not None:
+        with suppress(OSError):
+            child.stdin.close()
+
+
+def last_words(log: IO[bytes]) -> str:
+    """The line of a dead child's output that is most likely to say why."""
+    log.seek(max(0, log.seek(0, os.SEEK_END) - 20_000))
+    lines = [line.strip() for line in log.read().decode(errors="replace").splitlines()]
+    fatal = [line for line in lines if line.startswith("Fatal Python error")]
+    return next(reversed(fatal or list(filter(None, lines))), "")[:300]

@@ -1,0 +1,1 @@
+"""Studies: many strategies on many instances, and the report that compares them."""

@@ -1,0 +1,104 @@
+"""Finds a study's instances, names them, and sorts them into groups."""
+
+from __future__ import annotations
+
+import glob
+import os
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
+from fnmatch import fnmatchcase
+from pathlib import Path, PurePosixPath
+
+from lbbd_core._errors import InputError
+
+_VARIABLE = re.compile(r"\$\{(\w+)\}|\$([A-Za-z_]\w*)")
+MOST_GROUPS = 12
+
+
+def find(pattern: str, folder: Path, but: Collection[Path] = ()) -> list[Path]:
+    """The files and folders that a pattern matches, apart from those at or under ``but``."""
+    if pattern.strip() and os.path.exists(folder / pattern):  # a name may hold [, * or $
+        return [Path(os.path.abspath(folder / pattern))]
+    portable = os.path.expanduser(pattern.replace("\\", "/"))
+    expanded = _VARIABLE.sub(_value, portable)
+    matches = glob.glob(expanded, root_dir=folder, recursive=True)
+    paths = [Path(os.path.abspath(folder / match)) for match in sorted(matches, key=_natural)]
+    paths = [path for path in paths if not any(map(path.resolve().is_relative_to, but))]
+    if not paths:
+        raise InputError(f"nothing matches {pattern!r} (looked for {folder / expanded})")
+    return paths
+
+
+def named(paths: Iterable[Path]) -> dict[str, Path]:
+    """Each instance once, under its path from the nearest folder that holds them all."""
+    distinct: dict[Path, Path] = {}
+    for path in paths:
+        distinct.setdefault(path.resolve(), path)
+    root = os.path.commonpath([path.parent for path in distinct.values()])
+    return {_as_text(path.relative_to(root).as_posix()): path for path in distinct.values()}
+
+
+def members(pattern: str, instances: dict[str, Path], folder: Path) -> list[str]:
+    """The instances that a group's pattern matches by name or, failing that, by path."""
+
+    def matches(name: str) -> bool:
+        path = PurePosixPath(name)
+        forms = (name, path.name, path.stem)
+        return any(form == pattern or fnmatchcase(form, pattern) for form in forms)
+
+    found = list(filter(matches, instances))
+    if not found and ("/" in pattern or "$" in pattern):
+        paths = {path.resolve() for path in find(pattern, folder)}
+        found = [name for name, path in instances.items() if path.resolve() in paths]
+    if not found:
+        raise InputError(f"no instance of the study matches {pattern!r}")
+    return found
+
+
+def default_groups(names: Collection[str]) -> dict[str, list[str]]:
+    """By folder, or else by the start of the name, where either gives a few real groups."""
+    rules: list[Callable[[PurePosixPath], str]] = [
+        lambda path: str(path.parent),
+        lambda path: re.split(r"[-_ .]", path.stem)[0] + "*",
+        lambda path: re.split(r"\d", path.stem)[0] + "*",
+    ]
+    for rule in rules:
+        groups = defaultdict(list)
+        for name in names:
+            groups[rule(PurePosixPath(name))].append(name)
+        most = MOST_GROUPS if rule is rules[0] else min(MOST_GROUPS, len(names) // 2)
+        if 2 <= len(groups) <= most:
+            return dict(groups)
+    return {}
+
+
+def files_of(path: Path) -> dict[str, bytes]:
+    """The contents of a file or a folder, by each file's path from the folder above."""
+    try:
+        inside = sorted(path.rglob("*")) if path.is_dir() else []
+        shown = [file for file in inside if not file.name.startswith((".", "~$"))]
+        files = filter(Path.is_file, [path, *shown])
+        return {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in files}
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})", error.filename or path) from None
+
+
+def _value(match: re.Match[str]) -> str:
+    name = match[1] or match[2]
+    if not os.environ.get(name):
+        raise InputError(f"the environment variable {name} is not set")
+    # Given in a shell, a relative folder means one from where that shell is.
+    value = os.environ[name]
+    return glob.escape(
+        os.path.abspath(value) if match.start() == 0 and os.path.isdir(value) else value
+    )
+
+
+def _natural(text: str) -> list[str]:
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", text)]
+
+
+def _as_text(name: str) -> str:
+    """A file name need not be valid UTF-8."""
+    return name.encode(errors="backslashreplace").decode()

@@ -1,0 +1,109 @@
+"""Runs what a study folder still lacks, and saves each result as it ends."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from lbbd_core._errors import InputError
+from lbbd_core._run.configure import Layer
+from lbbd_core._study.folder import Entry, Folder, Record
+from lbbd_core._study.plan import Order, Plan
+from lbbd_core._study.spec import Spec
+from lbbd_core._study.workers import MOST_WARM, Workers
+
+
+class Study:
+    """A study that has passed every check that can be made without running it."""
+
+    def __init__(
+        self, study: Path | Mapping[str, Any], out: Path, flags: Sequence[Layer] = ()
+    ) -> None:
+        self.spec = Spec(study, flags, out)
+        self.plan = Plan(self.spec)
+        self.folder = Folder(out)
+        if self.spec.keys.cluster is not None:
+            from lbbd_core._run.dask_cluster import refusal
+
+            if cause := refusal(self.spec.keys.cluster):
+                self.spec.refuse(cause, "cluster")
+
+    def run(
+        self,
+        *,
+        fresh: bool = False,
+        retry_failed: bool = False,
+        begun: Callable[[Sequence[Entry]], None] = lambda wanted: None,
+        ended: Callable[[Entry, Record], None] = lambda entry, record: None,
+    ) -> None:
+        manifest = self.plan.manifest
+        with self.folder.claimed(), _interrupted_by_sigterm():
+            records = {}
+            for entry in manifest.runs:
+                record = None if fresh else self._saved(entry)
+                if record is not None and not (retry_failed and record.failure):
+                    records[entry.key] = record
+                else:  # so that an interrupted repeat is not completed by older results
+                    self.folder.file_of(entry.key).unlink(missing_ok=True)
+            self.folder.write_manifest(manifest)
+            wanted = self._in_turn([o for o in self.plan.orders if o.entry.key not in records])
+            begun([order.entry for order in wanted])
+            try:
+                with closing(self._results(wanted)) as results:
+                    for order, record in results:
+                        record.write(self.folder.file_of(order.entry.key))
+                        records[order.entry.key] = record
+                        ended(order.entry, record)
+            finally:
+                manifest.rechecks = self.plan.rechecks(records)
+                self.folder.write_manifest(manifest)
+
+    def _saved(self, entry: Entry) -> Record | None:
+        try:
+            return self.folder.record(entry.key)
+        except InputError:
+            return None  # damaged, and so as good as missing
+
+    def _in_turn(self, orders: list[Order]) -> list[Order]:
+        """Strategies take turns on each instance, so that a change in the machine's load meets
+        them alike; but only as many at a time as can keep a warm worker."""
+        together = max(1, MOST_WARM // self.spec.keys.jobs)
+        batch = {s.name: place // together for place, s in enumerate(self.spec.strategies)}
+        return sorted(orders, key=lambda order: batch[order.entry.strategy])
+
+    def _results(self, orders: list[Order]) -> Generator[tuple[Order, Record]]:
+        keys = self.spec.keys
+        if orders and keys.cluster is not None:
+            from lbbd_core._study.cluster import on_cluster
+
+            jobs = keys.jobs if "jobs" in keys.model_fields_set else None
+            yield from on_cluster(orders, keys.cluster, jobs, keys.reuse_workers)
+            return
+        workers, lanes = Workers(keys.reuse_workers), ThreadPoolExecutor(keys.jobs)
+        try:
+            futures = {lanes.submit(workers.run, order): order for order in orders}
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+        finally:
+            workers.close()
+            lanes.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _interrupted_by_sigterm() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = {
+        n: signal.signal(n, signal.default_int_handler) for n in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)

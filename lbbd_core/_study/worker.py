@@ -1,0 +1,106 @@
+"""The program of a worker process: it takes orders on its input, and answers on its output."""
+
+from __future__ import annotations
+
+import faulthandler
+import gc
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from typing import IO, Any
+
+from lbbd_core._errors import Fault, LbbdError
+from lbbd_core._hooks import hookimpl
+from lbbd_core._model.enums import StopReason
+from lbbd_core._registry import explain
+from lbbd_core._run.configure import Configuration, Layer
+from lbbd_core._run.job import Job
+from lbbd_core._study import machine
+from lbbd_core._study.folder import Record
+from lbbd_core._study.plan import Order, without_paths
+
+MOST_GROWTH_MB = 50
+"""What a worker may keep from earlier runs. More would show in the next run's peak."""
+
+
+class _Clock:
+    """Tells the study when the warm-up is over."""
+
+    def __init__(self, send: Callable[[Any], None]) -> None:
+        self._send = send
+        self.warm_memory: float | None = None
+
+    @hookimpl
+    def lbbd_run_started(self) -> None:
+        self.warm_memory = self.warm_memory or machine.memory()
+        self._send("started")
+
+
+def main() -> None:
+    # A plugin or a solver may print, or read: neither must touch the study's pipes.
+    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    faulthandler.enable()
+
+    def send(message: Any) -> None:
+        pickle.dump(message, answers)
+        answers.flush()
+
+    inbox: queue.SimpleQueue[Order] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(orders, inbox), daemon=True).start()
+    clock = _Clock(send)
+    while True:
+        order = inbox.get()
+        exact = machine.reset_peak_memory()
+        record = _run(order, clock)
+        peak = max(machine.memory(), machine.peak_memory() if exact else 0)
+        gc.collect()
+        gc.freeze()  # or each collection would walk the libraries again, also inside the clock
+        solver_left = any(_lingers(t) for t in threading.enumerate() if t.name == "lbbd")
+        grown = machine.memory() > (clock.warm_memory or 0) + MOST_GROWTH_MB
+        record = record.model_copy(update={"peak_memory_mb": peak})
+        send((record, not (record.failure or solver_left or grown)))
+
+
+def _run(order: Order, clock: _Clock) -> Record:
+    try:
+        layers = pickle.loads(order.layers)
+        last = {
+            "instance": order.paths["instance"][0],
+            "plugins": [*order.paths["plugins"], *layers[-1]["plugins"]],
+            "start": next(iter(order.paths["start"]), None),
+            "seed": order.entry.seed,
+        }
+        result = Job(Configuration([Layer(data) for data in (*layers, last)])).solve([clock])
+        failure = None
+    except (Exception, SystemExit) as error:
+        kept = getattr(error, "result", None)
+        if kept is None:
+            cause = str(error) if isinstance(error, LbbdError) else explain(error)
+            return Record.of_failure("error", cause)
+        result, failure = kept, "fault" if isinstance(error, Fault) else "error"
+    fields = {**dict(result), "settings": without_paths(result.settings), "failure": failure}
+    if result.stop_reason is StopReason.INTERRUPTED:
+        fields |= {"failure": "crashed", "message": "its worker was told to end from outside"}
+    return Record.model_validate(fields)
+
+
+def _lingers(thread: threading.Thread) -> bool:
+    thread.join(0.2)
+    return thread.is_alive()
+
+
+def _listen(orders: IO[bytes], inbox: queue.SimpleQueue[Order]) -> None:
+    """The pipe closes when the study ends, in whatever way. Then so does all that runs here."""
+    try:
+        while True:
+            inbox.put(pickle.load(orders))
+    finally:
+        if sys.platform != "win32":
+            os.killpg(os.getpid(), signal.SIGKILL)
+        os._exit(1)
