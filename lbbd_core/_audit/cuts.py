@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice, zip_longest
+from itertools import chain, zip_longest
 from random import Random
 
 from lbbd_core._audit.explorer import Explorer, Lead
@@ -86,9 +86,9 @@ class CutFile:
         made = Counter(name for name, _ in {key[:2] for key in self._cuts})
         for generator in generators:
             if count := made[generator.name]:
-                which = "better" if generator.uses_incumbent else "known"
+                which = "better" if generator.uses_incumbent else "all known"
                 self._notebook.checked.append(
-                    f"{counted(count, 'cut')} from {generator.name!r}, against each {which} solution"
+                    f"{counted(count, 'cut')} from {generator.name!r}, against {which} solutions"
                 )
             else:
                 self._notebook.unchecked.append(f"{generator.name!r}: it made no cut")
@@ -123,21 +123,24 @@ class Provoker:
             (d for d in leads if d.outcome.bound is None), key=lambda d: len(d.task.items)
         )
         mixed = {d.task: d for d in chain.from_iterable(zip_longest(tight, leads)) if d is not None}
-        conflicts = (self._conflict(lead, random, budget) for lead in _while(mixed, budget))
         provoked = 0
-        try:
-            for conflict, proposed in islice(filter(None, conflicts), most):
+        for lead in mixed.values():
+            if provoked == most or budget.expired():
+                break
+            try:
+                made = self._conflict(lead, random, budget)
+            except Exception as error:  # the author's code may count on the master's constraints
+                self._crashes.setdefault("the subproblem", explain(error))
+                continue
+            if made is not None:
+                conflict, proposed = made
                 provoked += 1
-                occasion = "provoked by the audit"
-                if not proposed:
-                    occasion += ", at a point that the master may never propose"
-                self._ask(conflict, occasion, proposed)
+                doubt = "" if proposed else ", at a point that the master may never propose"
+                self._ask(conflict, f"provoked by the audit{doubt}", proposed)
                 self._ask_as_if_cut_short(conflict)
-        finally:
-            self._dispatcher.close()
         self._notebook.checked.append(f"{counted(provoked, 'provoked conflict')}, beside the run's")
         self._notebook.unchecked += [
-            f"{name!r} on some provoked conflicts, where it failed: {cause}"
+            f"{name} on some provoked conflicts, where it failed: {cause}"
             for name, cause in self._crashes.items()
         ]
 
@@ -207,7 +210,7 @@ class Provoker:
                     message = explained(headline, conflict=_Origin(conflict, occasion))
                     self._notebook.fault(Finding("run", message, generator.name))
                 else:
-                    self._crashes.setdefault(generator.name, explain(error))
+                    self._crashes.setdefault(repr(generator.name), explain(error))
                 continue
             self._file.add(generator, conflict, cuts, occasion)
             if cuts and proposed:
@@ -215,10 +218,3 @@ class Provoker:
                 self._file.expect_exclusion(generator.name, conflict, cuts, occasion)
         if proposed and not answered:
             self._file.expect_exclusion(self._job.generators[0].name, conflict, (), occasion)
-
-
-def _while(leads: dict[Task, Lead], budget: Budget) -> Iterator[Lead]:
-    for lead in leads.values():
-        if budget.expired():
-            return
-        yield lead
