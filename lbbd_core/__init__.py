@@ -1,6 +1,7 @@
 """Logic-based Benders decomposition. docs/reference.md describes every name here."""
 
 from lbbd_core._api import run, solve, verify
+from lbbd_core._cuts.nogood import NoGood
 from lbbd_core._errors import Fault, InputError, InvalidSolution, LbbdError, RunError, unknown_name
 from lbbd_core._hooks import Run, hookimpl
 from lbbd_core._mip.master import PyomoMaster
@@ -30,6 +31,7 @@ __all__ = [
     "Linear",
     "Master",
     "MasterResult",
+    "NoGood",
     "Oracle",
     "Outcome",
     "Problem",

@@ -5,9 +5,11 @@ from __future__ import annotations
 import hashlib
 import importlib.metadata
 import inspect
+import re
 import sys
+import sysconfig
 import traceback
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -34,7 +36,7 @@ _OFFERS: dict[str, type] = {
 class Registry:
     """The installed plugins, and then a run's own, which win where two use one name.
 
-    An entry point that names a Problem class is imported only when that problem is asked for.
+    An entry point that names a class is imported only when a run asks for a name it does not know.
     An installed plugin that fails is noted in ``broken``; one that a run names is an InputError.
     """
 
@@ -65,12 +67,24 @@ class Registry:
         except (Exception, SystemExit) as error:
             raise InputError(f"the plugin fails to load: {explain(error)}", name) from error
 
+    def load_all(self) -> None:
+        """Import the entry points that were put off. They give way to names already taken."""
+        before = {kind: len(known) for kind, known in self._offered.items()}
+        while self._unloaded:
+            self._load(self._unloaded.pop(next(iter(self._unloaded))))
+        for kind, known in self._offered.items():
+            taken = {offered.name for offered in known[: before[kind]]}
+            known[before[kind] :] = [o for o in known[before[kind] :] if o.name not in taken]
+
     def problem_names(self) -> list[str]:
-        return sorted({*self._unloaded, *(known.name for known in self._offered[Problem])})
+        self.load_all()
+        return sorted(self._by_name(Problem))
 
     def problem(self, name: str) -> type[Problem[Any]]:
         if name not in self._by_name(Problem) and name in self._unloaded:
             self._load(self._unloaded.pop(name))
+        if name not in self._by_name(Problem):
+            self.load_all()
         if name in self._by_name(Problem):
             problem: type[Problem[Any]] = self._by_name(Problem)[name]
             return problem
@@ -86,11 +100,14 @@ class Registry:
     def strengtheners(self) -> dict[str, type[Strengthener]]:
         return self._by_name(Strengthener)
 
-    def commands(self) -> Iterator[tuple[str, Any]]:
+    def commands(self, check: Callable[[str, Any], None]) -> Iterator[tuple[str, Any]]:
+        """The groups of commands that ``check`` does not raise for."""
         for hook in self.manager.hook.lbbd_commands.get_hookimpls():
             try:
-                yield from dict(hook.function()).items()  # type: ignore[call-overload]
-            except Exception as error:
+                for name, group in dict(hook.function()).items():  # type: ignore[call-overload]
+                    check(name, group)
+                    yield name, group
+            except (Exception, SystemExit) as error:
                 self.broken[hook.plugin_name] = explain(error)
 
     def warnings(self) -> list[str]:
@@ -143,11 +160,15 @@ class Registry:
 
 def explain(error: BaseException) -> str:
     """An exception from a plugin's code in one line, with the place where it was raised."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = str(Path(__file__).parent)
-    frames = [f for f in frames if not f.filename.startswith((own, "<"))]  # type: ignore[assignment]
-    authored = [f for f in frames if "site-packages" not in f.filename] or frames
-    where = f" ({Path(authored[-1].filename).name}, line {authored[-1].lineno})" if frames else ""
+    frames = [(f.filename, str(f.lineno)) for f in traceback.extract_tb(error.__traceback__)]
+    if type(error.__cause__).__name__ == "_RemoteTraceback":  # a worker's frames come as text
+        frames = re.findall(r'File "(.*)", line (\d+)', str(error.__cause__))
+    skipped = (str(Path(__file__).parent), "<")
+    frames = [frame for frame in frames if not frame[0].startswith(skipped)]
+    library = sysconfig.get_path("stdlib")
+    authored = [f for f in frames if "site-packages" not in f[0] and not f[0].startswith(library)]
+    last = (authored or frames)[-1] if frames else None
+    where = f" ({Path(last[0]).name}, line {last[1]})" if last else ""
     return f"{type(error).__name__}: {error}{where}"
 
 

@@ -4,11 +4,14 @@ import importlib
 import io
 import os
 import pkgutil
+import signal
 import sys
 import threading
+from contextlib import suppress
 from importlib import metadata
 from typing import Annotated
 
+import psutil
 import typer
 
 from lbbd_core._cli import commands
@@ -37,8 +40,20 @@ def build_app() -> typer.Typer:
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in sorted(names, key=lambda name: name != "solve"):
         importlib.import_module(f"{commands.__name__}.{name}").register(app)
-    for name, group in Registry().commands():
+    taken = {*names, "run"}
+
+    def check(name: str, group: typer.Typer) -> None:
+        if name in taken:
+            raise ValueError(f"there is a command {name!r} already")
+        typer.main.get_group(group)
+        taken.add(name)
+
+    registry = Registry()
+    broken_before = len(registry.broken)
+    for name, group in registry.commands(check):
         app.add_typer(group, name=name, rich_help_panel="Plugin commands")
+    for warning in registry.warnings()[broken_before:]:  # each command names the others itself
+        complain("warning", warning)
     return app
 
 
@@ -46,6 +61,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # any name can be shown in any locale
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # until a run takes both over
     code: int = Exit.OK
     try:
         build_app()(prog_name="lbbd")
@@ -55,10 +71,17 @@ def main() -> None:
     except KeyboardInterrupt:
         code = Exit.INTERRUPTED
     except SystemExit as leaving:
-        code = int(leaving.code or 0)
+        if isinstance(leaving.code, str):
+            complain("error", leaving.code)
+        code = Exit.FAILED if isinstance(leaving.code, str) else leaving.code or 0
     if any(thread.name == "lbbd" for thread in threading.enumerate()):
         # A solver that ignored its stop is still running, and an orderly exit would crash it.
-        sys.stdout.flush()
-        sys.stderr.flush()
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                if "resource_tracker" not in " ".join(child.cmdline()):  # it tidies up, and ends
+                    child.kill()
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError):
+                stream.flush()
         os._exit(code)
     sys.exit(code)

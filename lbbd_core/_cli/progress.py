@@ -27,12 +27,15 @@ def _line(run: Run) -> str:
 
 
 class PlainProgress:
-    """For a pipe or a log: a line for each incumbent, and one every few seconds."""
+    """For a pipe or a log: a line for the first incumbent, then one a second at most for better
+    ones, and one every few seconds in any case."""
 
-    EVERY = 5.0
+    SOONEST = 1.0
+    LATEST = 5.0
 
     def __init__(self) -> None:
-        self._due = self.EVERY
+        self._shown_at = 0.0
+        self._shown: float | None = None
 
     @hookimpl
     def lbbd_notice(self, message: str) -> None:
@@ -40,13 +43,25 @@ class PlainProgress:
 
     @hookimpl
     def lbbd_incumbent_improved(self, run: Run) -> None:
-        self._due = run.seconds + self.EVERY
-        print(_line(run), file=sys.stderr, flush=True)
+        if self._shown is None:
+            self._show(run)
 
     @hookimpl
     def lbbd_tick(self, run: Run) -> None:
-        if run.seconds >= self._due:
-            self.lbbd_incumbent_improved(run)
+        pause = self.LATEST if run.objective == self._shown else self.SOONEST
+        if run.seconds >= self._shown_at + pause:
+            self._show(run)
+
+    @hookimpl
+    def lbbd_run_finished(self, run: Run) -> None:
+        self._show(run)
+
+    def close(self) -> None:
+        """Nothing is left on the screen."""
+
+    def _show(self, run: Run) -> None:
+        self._shown_at, self._shown = run.seconds, run.objective
+        print(_line(run), file=sys.stderr, flush=True)
 
 
 class LiveProgress:
@@ -68,10 +83,9 @@ class LiveProgress:
 
     @hookimpl
     def lbbd_tick(self, run: Run) -> None:
-        self._spinner.update(text=Text(_line(run)))
+        self._spinner.update(text=Text(_line(run), no_wrap=True, overflow="ellipsis"))
         self._live.start()
         self._live.refresh()
 
-    @hookimpl
-    def lbbd_run_finished(self) -> None:
+    def close(self) -> None:
         self._live.stop()

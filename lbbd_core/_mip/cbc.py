@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+import shutil
 import signal
 import struct
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -91,7 +93,12 @@ def _run(command: list[str], folder: Path, budget: Budget) -> bool:
     """Run CBC to its end, and say whether it got there without being killed."""
     with (folder / "log").open("wb") as log:
         process = subprocess.Popen(
-            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            [*_tied_to_this_thread(), *command],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            start_new_session=bool(_tied_to_this_thread()),  # the run decides what Ctrl-C means
         )
     try:
         while not budget.expired() and not _ended(process, 0.02):
@@ -102,6 +109,15 @@ def _run(command: list[str], folder: Path, budget: Budget) -> bool:
     finally:
         process.kill()
         process.wait()
+
+
+@cache
+def _tied_to_this_thread() -> tuple[str, ...]:
+    """A prefix that has Linux end a program when its parent is killed, if there is one."""
+    prefix = ("setpriv", "--pdeathsig", "KILL")
+    if shutil.which(prefix[0]) is None:
+        return ()
+    return () if subprocess.run([*prefix, "true"], capture_output=True).returncode else prefix
 
 
 def _ended(process: subprocess.Popen[bytes], seconds: float) -> bool:

@@ -14,6 +14,7 @@ from lbbd_core._errors import RunError
 from lbbd_core._mip.matrix import Matrix, Row
 from lbbd_core._mip.solver import Session, Solved, Solver
 from lbbd_core._model.budget import Budget
+from lbbd_core._model.candidate import Incumbent
 from lbbd_core._run.pools import in_thread
 
 Status = highspy.HighsModelStatus
@@ -30,6 +31,8 @@ class Highs(Solver):
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
         super().__init__(matrix, options)
         self._highs = _loaded(matrix)
+        self._started_from: Incumbent | None = None
+        self._start: Sequence[float] | None = None
         self._integral = any(domain.integer for domain in matrix.domains)
 
     @classmethod
@@ -42,7 +45,10 @@ class Highs(Solver):
         highs = self._highs
         _add_rows(highs, self.take_new_rows())
         self._warm_start(session)
-        _configure(highs, session.budget, self.options)
+        # The limit of an LP is held against a clock that adds up over re-solves; a MIP's is not.
+        spent = 0.0 if self._integral else highs.getRunTime()
+        limit = {"time_limit": spent + session.budget.remaining()}
+        _configure(highs, session.budget, {**limit, **self.options})
 
         def on_solution(event: Any) -> None:
             with session.callback(lambda: None):
@@ -65,12 +71,13 @@ class Highs(Solver):
         # HiGHS would complete a partial start itself, but reports that search's bounds as ours.
         if (incumbent := session.search.incumbent) is None:
             return
-        point = complete(
-            self.matrix, self.matrix.pinned(incumbent.values), session.budget.within(1)
-        )
-        if point is not None:
+        if incumbent is not self._started_from:
+            pinned = self.matrix.pinned(incumbent.values)
+            self._start = complete(self.matrix, pinned, session.budget.within(1))
+            self._started_from = incumbent
+        if self._start is not None:
             solution = highspy.HighsSolution()
-            solution.col_value = list(point)
+            solution.col_value = list(self._start)
             self._highs.setSolution(solution)
 
     def _read(self) -> Solved:

@@ -47,6 +47,7 @@ class Matrix:
         rows = [self._row(constraint, lazy) for constraint in constraints]
         self.rows = [row for row in rows if row.columns]
         self.contradictory = not all(row.holds(()) for row in rows if not row.columns)
+        self.contradictory |= any(domain.lower > domain.upper for domain in self.domains)
         if any(model.component_data_objects(pyo.SOSConstraint, active=True)):
             raise RunError("the master has an SOS constraint; write it with binary variables")
 
@@ -147,10 +148,15 @@ def _key(variable: Any) -> Var:
 
 def _domain(variable: Any) -> Domain:
     lower, upper = (variable.value, variable.value) if variable.fixed else variable.bounds
+    lower = -math.inf if lower is None else float(lower)
+    upper = math.inf if upper is None else float(upper)
+    if not variable.is_integer():
+        return Domain(lower, upper)
+    # Solvers differ in what they make of an integer with a fractional bound.
     return Domain(
-        -math.inf if lower is None else float(lower),
-        math.inf if upper is None else float(upper),
-        variable.is_integer(),
+        float(math.ceil(lower - 1e-9)) if math.isfinite(lower) else lower,
+        float(math.floor(upper + 1e-9)) if math.isfinite(upper) else upper,
+        integer=True,
     )
 
 

@@ -66,16 +66,19 @@ class Scip(Solver):
 
     def branch_and_check(self, session: Session) -> Solved:
         self._watcher.hands_over_solutions = False  # each has been through the checker already
+        checks = _Checks(self)
         self.model.includeConshdlr(
-            _Checks(self),
+            checks,
             "lbbd",
             "the subproblems",
             sepapriority=0,
             enfopriority=_LAST,
             chckpriority=_LAST,
             sepafreq=1,
-            needscons=False,
         )
+        # Without a constraint of its own, a model that presolve fixes entirely is only checked,
+        # never enforced, and an undecided check would be read as infeasibility.
+        self.model.addPyCons(self.model.createCons(checks, "subproblems"))
         return self._search(session, _WITH_UNSEEN_CONSTRAINTS)
 
     def add_rows(self, rows: Sequence[Row]) -> None:

@@ -19,7 +19,7 @@ class Candidate(Mapping[Var, float]):
         self._values = {var: value for var, value in values.items() if value}
 
     def __getitem__(self, var: Var) -> float:
-        return self._values.get(var, 0.0)
+        return self._values.get(var, 0)
 
     def __contains__(self, var: object) -> bool:
         return var in self._values

@@ -5,18 +5,21 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, ClassVar, Generic, SupportsFloat, TypeVar
+from typing import Any, ClassVar, Generic, SupportsFloat, TypeVar, cast
 
 import yaml
 from pydantic import BaseModel, ConfigDict
 
+from lbbd_core._errors import InputError
 from lbbd_core._model.algebra import Var
+from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.cuts import CutGenerator
 from lbbd_core._model.enums import Sense
 from lbbd_core._model.master import Master
 from lbbd_core._model.subproblem import Subproblem
 from lbbd_core._settings import Settings
+from lbbd_core.files import read_document
 
 InstanceT = TypeVar("InstanceT")
 
@@ -34,6 +37,9 @@ class Problem(ABC, Generic[InstanceT]):
 
     name: ClassVar[str]
     sense: ClassVar[Sense] = Sense.MIN
+
+    Instance: ClassVar[type[BaseModel] | None] = None
+    """The model of an instance, if it has one. It reads files, and mappings from Python."""
 
     Options: ClassVar[type[BaseModel]] = NoOptions
     """The model of the ``options`` setting."""
@@ -55,9 +61,14 @@ class Problem(ABC, Generic[InstanceT]):
         self.options: Any = self.Options.model_validate(settings.options)
 
     @classmethod
-    @abstractmethod
     def read(cls, path: Path, options: Any) -> InstanceT:
-        """Read an instance, or raise an InputError that names the place and the cause."""
+        """Read an instance, or raise an InputError that names the place and the cause.
+
+        By default it is a YAML or JSON file that fits ``Instance``.
+        """
+        if cls.Instance is None:
+            raise InputError(f"{cls.__name__} reads no files: give it `Instance` or `read`", path)
+        return cast(InstanceT, read_document(path).validate(cls.Instance))
 
     @abstractmethod
     def master(self) -> Master: ...
@@ -65,13 +76,13 @@ class Problem(ABC, Generic[InstanceT]):
     @abstractmethod
     def subproblem(self) -> Subproblem: ...
 
-    @abstractmethod
     def assemble(self, candidate: Candidate, parts: Mapping[Any, Any]) -> Any:
         """Join the tasks' solutions, given by key, into a solution of the whole problem.
 
         This is tried whenever every task has a solution, even one worse than the master assumed.
-        Return None if they make no solution together.
+        Return None if they make no solution together. By default the solution is ``parts``.
         """
+        return dict(parts)
 
     @abstractmethod
     def check(self, solution: Any) -> SupportsFloat:
@@ -92,6 +103,10 @@ class Problem(ABC, Generic[InstanceT]):
 
     def why_infeasible(self) -> str | None:
         """A reason that proves the instance infeasible, if a quick look finds one."""
+        return None
+
+    def first_solution(self, budget: Budget) -> Any:
+        """A quick solution to start from, such as a greedy one, or None. It is checked."""
         return None
 
     def describe(self, solution: Any) -> Iterable[str]:

@@ -91,6 +91,9 @@ class Subproblem(ABC):
     monotone: bool = False
     """Whether adding an item never makes a task feasible, nor its optimum better."""
 
+    def __init__(self, instance: Any = None) -> None:
+        self.instance = instance
+
     @abstractmethod
     def split(self, candidate: Candidate) -> Iterable[Task]:
         """The tasks that decide whether the candidate holds."""

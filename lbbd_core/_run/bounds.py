@@ -14,6 +14,12 @@ class Precision:
         """Whether a float of this size can still tell one step from the next."""
         return self.resolution > 1e-13 * abs(value)
 
+    def can_occur(self, objective: float) -> bool:
+        """Whether an objective is a multiple of the resolution, as far as a float can tell."""
+        if not self.exact_at(objective):
+            return True
+        return abs(math.remainder(objective, self.resolution)) <= self.slack(objective)
+
     def slack(self, value: float) -> float:
         """The error that a solver's bound is allowed."""
         if self.exact_at(value):

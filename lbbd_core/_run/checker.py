@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from lbbd_core._errors import InvalidSolution, LbbdError, RunError
+from lbbd_core._errors import LbbdError, RunError
 from lbbd_core._model.algebra import Cut
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
@@ -80,6 +80,13 @@ class Checker:
             except RunError as error:
                 raise RunError(f"a cut from {generator!r} is refused: {error}") from error
             self._state.emit("lbbd_cut_added", cut=cut)
+            if not cut.terms and cut.excludes({}):  # it leaves the master nothing
+                self._state.report_bound(self._state.problem.sense.worst)
+
+    def undecided(self, verdict: Verdict) -> Task:
+        """A task that stands in the way of a candidate which has no cuts and is not accepted."""
+        sign = self._subproblem.sense.value
+        return next(t for t, outcome in verdict.outcomes.items() if not satisfies(t, outcome, sign))
 
     def _complete(
         self, candidate: Candidate, outcomes: Mapping[Task, Outcome], accepted: bool
@@ -94,10 +101,7 @@ class Checker:
             if accepted:
                 raise RunError(f"{name}.assemble made no solution of an accepted candidate")
             return
-        try:
-            self._state.offer(solution)
-        except InvalidSolution as error:
-            raise RunError(f"{name}.check refuses an assembled solution: {error}") from error
+        self._state.offer_own(solution, f"{name}.assemble")
 
     def _conflict(
         self, task: Task, outcome: Outcome, candidate: Candidate, budget: Budget

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import time
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -94,6 +95,7 @@ class Checkpoint:
                     "lower": cut.lower,
                 }
                 for cut, generator in cuts.items()
+                if all(_storable(var.index) for var in cut.terms)  # others are found again
             ],
         }
         started = time.monotonic()
@@ -102,7 +104,7 @@ class Checkpoint:
         except (LbbdError, OSError) as error:  # a full disk is no reason to throw the run away
             warning = f"the checkpoint could not be saved: {error}"
             if warning not in state.events.warnings:
-                state.events.warnings.append(warning)
+                state.events.warn(warning)
                 state.events.emit("lbbd_notice", message=warning)
         else:
             self._saved = progress
@@ -137,6 +139,12 @@ def _text(content: dict[str, Any]) -> str:
 
 def _checksum(content: dict[str, Any]) -> str:
     return hashlib.sha256(_text(dict(sorted(content.items()))).encode()).hexdigest()
+
+
+def _storable(index: Any) -> bool:
+    if isinstance(index, tuple):
+        return all(map(_storable, index))
+    return index is None or isinstance(index, str | int | float | Integral)
 
 
 def _tupled(value: Any) -> Any:

@@ -89,6 +89,8 @@ class Configuration:
             update={"options": self.options.model_dump(mode="json", exclude_unset=True)}
         )
         self._check_names()
+        if isinstance(self.instance, Mapping) and self.problem.Instance is not None:
+            self.instance = self._validated(self.problem.Instance, self.instance, "instance")
 
     def refuse(self, cause: str, *keys: Any) -> NoReturn:
         raise self._source(keys).error(cause, *keys) from None
@@ -99,10 +101,10 @@ class Configuration:
 
     def _name_classes(self, given: dict[str, Any]) -> None:
         def named(value: Any) -> Any:
-            if not callable(value):
+            if not isinstance(value, type):
                 return value
             self.registry.add(value)
-            return value.name
+            return value.name  # type: ignore[attr-defined]
 
         for key in ("problem", "cuts", "strengthen"):
             if key in given:
@@ -129,6 +131,9 @@ class Configuration:
             self._known("master model", settings.master.model, problem.models, "master", "model")
         if (relaxation := settings.master.relaxation) is not None:
             self._known("relaxation", relaxation, problem.relaxations, "master", "relaxation")
+        cuts, strengtheners = self.registry.cut_generators(problem), self.registry.strengtheners()
+        if set(settings.cuts) - set(cuts) or set(settings.strengthen) - set(strengtheners):
+            self.registry.load_all()
         for name in settings.cuts:
             self._known("cut generator", name, self.registry.cut_generators(problem), "cuts")
         for name in settings.strengthen:
@@ -136,6 +141,8 @@ class Configuration:
 
     def _known(self, kind: str, name: str, known: Iterable[str], *keys: str) -> None:
         if name not in known:
+            if name in self.registry.broken:
+                self.refuse(f"the plugin {name!r} is broken: {self.registry.broken[name]}", *keys)
             self.refuse(unknown_name(kind, name, known), *keys)
 
     def _validated(self, model: type[BaseModel], data: Mapping[str, Any], *under: str) -> Any:

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, wait
+from concurrent.futures import wait
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from lbbd_core._errors import RunError
 from lbbd_core._model.budget import Budget
-from lbbd_core._model.enums import StopReason
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
 from lbbd_core._registry import explain
 from lbbd_core._run.outcomes import merged, settles
-from lbbd_core._run.pools import Pool, ProcessPool, ThreadPool, in_thread
+from lbbd_core._run.pools import in_thread
 from lbbd_core._run.state import RunState
+from lbbd_core._run.workers import Workers
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -25,14 +24,7 @@ R = TypeVar("R")
 WORTH_A_THREAD = 0.002
 """Seconds that the average task must take before ``executor: auto`` runs tasks side by side."""
 
-HUNG_AFTER = 1.0
-"""Seconds past its own time limit after which a task counts as hung."""
-
 CACHE_SIZE = 200_000
-
-
-class _Hung(Exception):
-    pass
 
 
 class Dispatcher:
@@ -42,13 +34,9 @@ class Dispatcher:
         self._settings = state.problem.settings
         self._sign = subproblem.sense.value
         self._cache: dict[tuple[Any, tuple[Any, ...]], Outcome] = {}
-        self._pool: Pool | None = None
-        self._closed = False
-        self._lock = threading.RLock()
         self._solved = 0
         self._solving_seconds = 0.0
-        self.running: list[Task] = []
-        """The tasks that have started and not come back."""
+        self.workers = Workers(subproblem, state)
 
     def solve_all(self, tasks: Sequence[Task], budget: Budget) -> list[Outcome]:
         quick = [self._quickly(task) for task in tasks]
@@ -86,9 +74,7 @@ class Dispatcher:
         return [results[position] for position in range(len(jobs))]
 
     def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            self._discard(self._pool)
+        self.workers.close()
 
     def _lanes(self) -> int:
         executor = self._settings.executor
@@ -114,7 +100,7 @@ class Dispatcher:
 
     def _fully(self, task: Task, budget: Budget) -> Outcome:
         started = time.monotonic()
-        outcome = self._with_one_retry(task, replace(budget, threads=1))
+        outcome = self.workers.solve(task, replace(budget, threads=1))
         self._solved += 1
         self._solving_seconds += time.monotonic() - started
         return self._remember(task, outcome)
@@ -129,76 +115,3 @@ class Dispatcher:
                 self._cache.clear()
             self._cache[key] = outcome
         return outcome
-
-    def _with_one_retry(self, task: Task, budget: Budget) -> Outcome:
-        for last_try in (False, True):
-            if budget.expired():
-                break
-            pool = self._ready_pool(budget)
-            try:
-                return self._attempt(task, budget, pool)
-            except Exception as error:
-                if self._closed:
-                    break
-                if isinstance(error, _Hung | BrokenExecutor):
-                    self._discard(pool)
-                # A hung thread cannot be ended, so another would only pile up beside it.
-                if last_try or (isinstance(error, _Hung) and isinstance(pool, ThreadPool)):
-                    raise RunError(f"the subproblem failed on {task}: {_cause(error)}") from error
-        return Outcome.unknown()
-
-    def _attempt(self, task: Task, budget: Budget, pool: Pool | None) -> Outcome:
-        limit = self._settings.subproblem_time_limit
-        own = budget.within(limit)
-        self.running.append(task)
-        try:
-            if pool is None:
-                return self._subproblem.solve(task, own)
-            future = pool.submit(task, own)
-            patience = own.remaining() * 1.05 + HUNG_AFTER
-            waited_from = time.monotonic()
-            while not wait([future], timeout=0.05).done:
-                # A worker process does not hear the run's stop signal, and is killed at the end.
-                told_to_stop = self._state.stop_reason not in (None, StopReason.TIME_LIMIT)
-                if self._closed or (told_to_stop and not isinstance(pool, ThreadPool)):
-                    return Outcome.unknown()
-                if time.monotonic() - waited_from > patience:
-                    raise _Hung
-            return future.result()
-        finally:
-            self.running.remove(task)
-
-    def _ready_pool(self, budget: Budget) -> Pool | None:
-        with self._lock:
-            if self._pool is None and not self._closed:
-                self._pool = self._new_pool()
-            pool = self._pool
-        while pool is not None and not pool.started() and not budget.expired():
-            time.sleep(0.01)
-        return pool
-
-    def _new_pool(self) -> Pool | None:
-        """Without a pool, a task runs in the thread that asks for it."""
-        if self._settings.executor == "processes":
-            return ProcessPool(self._subproblem, self._settings.workers)
-        if self._settings.executor == "dask":
-            from lbbd_core._run.dask_pool import DaskPool
-
-            return DaskPool(self._subproblem, self._settings.workers, self._settings.scheduler)
-        if self._settings.subproblem_time_limit is not None:
-            return ThreadPool(self._subproblem)  # so that someone is free to notice a hang
-        return None
-
-    def _discard(self, pool: Pool | None) -> None:
-        with self._lock:
-            if pool is not None and pool is self._pool:
-                self._pool = None
-                pool.close()
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, _Hung):
-        return "it ignored its time limit"
-    if isinstance(error, BrokenExecutor):
-        return "its worker process died"
-    return explain(error)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from lbbd_core._errors import InvalidSolution, RunError
+from lbbd_core._errors import RunError
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate, Incumbent
 from lbbd_core._model.enums import StopReason
@@ -18,8 +18,8 @@ LAST_LOOK = 0.3
 
 def loop(master: Master, checker: Checker, state: RunState) -> None:
     search = _Search(checker, state, in_tree=False)
-    previous = None
     while not state.budget.expired():
+        cuts_before = state.cut_count
         result = master.solve(search)
         if result.bound is not None:
             state.report_bound(result.bound)
@@ -30,10 +30,11 @@ def loop(master: Master, checker: Checker, state: RunState) -> None:
         if verdict is None or verdict.accepted:
             return _conclude(result, state)
         if not verdict.cuts:
-            return _give_up(verdict, state)
-        if result.finished and result.candidate == previous:  # the cut is within its tolerance
+            return _give_up(verdict, checker, state)
+        if state.cut_count == cuts_before and not state.signal.raised:
+            # The master had every cut already, and would propose the same again.
+            state.message = f"the master's solution breaks a cut that it has: {verdict.cuts[0]}"
             return state.stop(StopReason.PRECISION)
-        previous = result.candidate
 
 
 def branch_and_check(master: Master, checker: Checker, state: RunState) -> None:
@@ -55,7 +56,7 @@ def _conclude(result: MasterResult, state: RunState) -> None:
     incumbent, bound = state.incumbent, state.bound
     if incumbent is None or bound is None:
         raise RunError("the master finished without a bound, or without a checked solution")
-    if abs(incumbent.objective - bound) > 1e-5 * max(1.0, abs(bound)):
+    if abs(incumbent.objective - bound) > 1e-3 + 1e-5 * abs(bound):
         raise RunError(
             f"the master finished at {bound:.12g} with no cut left to add, but the best checked "
             f"solution has objective {incumbent.objective:.12g}: the master's objective, the "
@@ -68,13 +69,12 @@ def _conclude(result: MasterResult, state: RunState) -> None:
     state.stop(StopReason.PRECISION)
 
 
-def _give_up(verdict: Verdict, state: RunState) -> None:
+def _give_up(verdict: Verdict, checker: Checker, state: RunState) -> None:
     """A candidate can be neither accepted nor cut off, so nothing beyond it can be proven."""
     state.freeze_bound()
     if _timed_out(state):
         return state.stop(StopReason.TIME_LIMIT)
-    unsolved = [task for task, outcome in verdict.outcomes.items() if not outcome.found]
-    state.message = f"the subproblem could not decide {unsolved[0] if unsolved else 'a task'}"
+    state.message = f"the subproblem could not decide {checker.undecided(verdict)}"
     state.stop(StopReason.UNDECIDED)
 
 
@@ -110,7 +110,7 @@ class _Search:
     def check(self, candidate: Candidate) -> Verdict:
         verdict = self.suggest(candidate)
         if not verdict.accepted and not verdict.cuts:
-            _give_up(verdict, self._state)
+            _give_up(verdict, self._checker, self._state)
         return verdict
 
     def suggest(self, candidate: Candidate) -> Verdict:
@@ -122,10 +122,7 @@ class _Search:
         return verdict
 
     def offer(self, solution: Any) -> None:
-        try:
-            self._state.offer(solution)
-        except InvalidSolution as error:
-            raise RunError(f"the master offered an invalid solution: {error}") from error
+        self._state.offer_own(solution, "the master")
 
     def report_bound(self, bound: float) -> None:
         self._state.report_bound(bound)

@@ -19,6 +19,10 @@ class Events:
         self._manager = registry.manager
         self._lock = threading.RLock()
 
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
     def emit(self, event: str, wait: float = -1, **arguments: Any) -> None:
         """``wait`` bounds the time spent behind a listener that another thread is stuck in."""
         hooks = getattr(self._manager.hook, event).get_hookimpls()
@@ -30,10 +34,11 @@ class Events:
                     hook.function(*(arguments[name] for name in hook.argnames))
                 except LbbdError:
                     raise
-                except Exception as error:
-                    self.warnings.append(
+                except (Exception, SystemExit) as error:
+                    self.warn(
                         f"the plugin {hook.plugin_name!r} failed in {event}: {explain(error)}"
                     )
-                    self._manager.unregister(hook.plugin)
+                    if self._manager.is_registered(hook.plugin):  # events nest
+                        self._manager.unregister(hook.plugin)
         finally:
             self._lock.release()

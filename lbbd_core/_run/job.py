@@ -20,7 +20,7 @@ from lbbd_core._run.engines import ENGINES
 from lbbd_core._run.events import Events
 from lbbd_core._run.report import result_of
 from lbbd_core._run.state import RunState
-from lbbd_core._run.supervisor import stopping_on_signals, supervise
+from lbbd_core._run.supervisor import on_signals, supervise
 from lbbd_core._run.verify import stored_solution
 
 
@@ -56,8 +56,9 @@ class Job:
             registry.strengtheners()[name]() for name in settings.strengthen if name != "none"
         ]
         self._refuse_impossible_combinations()
-        self._start = settings.start and stored_solution(self.problem, Path(settings.start))
-        self._checkpoint = None
+        self._start = self._checkpoint = None
+        if settings.start is not None:
+            self._start = stored_solution(self.problem, Path(settings.start))
         if settings.checkpoint is not None:
             self._checkpoint = Checkpoint(Path(settings.checkpoint), self.problem)
 
@@ -68,10 +69,14 @@ class Job:
                 registry.add(listener)
         state = RunState(self.problem, Events(registry))
         checker = Checker(state, self.master, self.subproblem, self.generators, self.strengtheners)
-        with stopping_on_signals(state):
+        with on_signals(lambda: state.stop(StopReason.INTERRUPTED)):
             failure = self._supervised(state, checker)
             result = result_of(state, failure, registry.warnings())
-            state.events.emit("lbbd_run_finished", wait=0.2, run=state, result=result)
+            try:
+                state.events.emit("lbbd_run_finished", wait=0.2, run=state, result=result)
+            except LbbdError as error:
+                failure = failure or error
+                result = result_of(state, failure, registry.warnings())
         if isinstance(failure, RunError):
             failure.result = result
         if failure is not None:
@@ -81,7 +86,7 @@ class Job:
     def _supervised(self, state: RunState, checker: Checker) -> LbbdError | None:
         try:
             returned = supervise(lambda: self._work(state, checker), state)
-            stuck = list(checker.dispatcher.running)
+            stuck = list(checker.dispatcher.workers.running)
             if not returned and stuck and state.stop_reason is StopReason.TIME_LIMIT:
                 return RunError(f"the subproblem failed on {stuck[0]}: it ignored its time limit")
             return None
@@ -109,6 +114,10 @@ class Job:
         state.message = self.problem.why_infeasible()
         if state.message is not None:
             state.report_bound(self.problem.sense.worst)
+        if not state.budget.expired():
+            first = self.problem.first_solution(state.budget)
+            if first is not None:
+                state.offer_own(first, f"{type(self.problem).__name__}.first_solution")
         if not state.budget.expired():
             ENGINES[self.problem.settings.engine](self.master, checker, state)
 

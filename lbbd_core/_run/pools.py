@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import Protocol, TypeVar
 
 import cloudpickle
@@ -69,35 +71,56 @@ class ThreadPool:
         """A thread cannot be killed; its budget tells it to stop."""
 
 
-class ProcessPool:
-    """Fresh interpreters, never forks. Through loky they need no ``__main__`` guard, and take
-    classes that were defined in a script or a notebook."""
+class WorkerProcess:
+    """A pool of one, so that a death or a hang has one task to blame, and harms no other.
 
-    def __init__(self, subproblem: Subproblem, workers: int) -> None:
+    The worker is a fresh interpreter, never a fork. Through loky it needs no ``__main__`` guard,
+    and takes classes that were defined in a script or a notebook.
+    """
+
+    def __init__(self, subproblem: bytes) -> None:
         from loky import ProcessPoolExecutor
 
-        self._executor = ProcessPoolExecutor(
-            workers, initializer=_start_worker, initargs=(packed(subproblem), os.getpid())
-        )
-        self._ready = [self._executor.submit(time.sleep, 0.05) for _ in range(workers)]
+        self._executor = ProcessPoolExecutor(1)
+        self._loading: Future[Future[None]] = Future()
+        self._closing = threading.Event()
+        self._kept = in_thread(lambda: self._keep(subproblem))
 
     def started(self) -> bool:
-        return all(future.done() for future in self._ready)
+        if not self._loading.done() or not self._loading.result().done():
+            return False
+        self._loading.result().result()
+        return True
 
     def submit(self, task: Task, budget: Budget) -> Future[Outcome]:
         future: Future[Outcome] = self._executor.submit(_solve_in_worker, task, budget)
         return future
 
     def close(self) -> None:
+        self._closing.set()
+        wait([self._kept], timeout=1)
+
+    def _keep(self, subproblem: bytes) -> None:
+        """Linux ties a child's life to the thread that starts it, so this one outlives it."""
+        try:
+            if hasattr(signal, "pthread_sigmask"):  # inherited: Ctrl-C cannot hit the start-up
+                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            self._loading.set_result(self._executor.submit(_start_worker, subproblem, os.getpid()))
+        except Exception as error:
+            self._loading.set_exception(error)
+        self._closing.wait()
         self._executor.shutdown(wait=True, kill_workers=True)
 
 
+_PR_SET_PDEATHSIG = 1
 _subproblem: Subproblem
 
 
 def _start_worker(subproblem: bytes, parent: int) -> None:
     global _subproblem
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the run decides what Ctrl-C means
+    if sys.platform == "linux":  # this works even while a task holds the interpreter's lock
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     _subproblem = cloudpickle.loads(subproblem)
     _subproblem.load()

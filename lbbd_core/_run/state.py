@@ -9,7 +9,7 @@ import time
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from lbbd_core._errors import Fault, RunError
+from lbbd_core._errors import Fault, InvalidSolution, RunError
 from lbbd_core._model.algebra import Cut
 from lbbd_core._model.budget import Budget, StopSignal
 from lbbd_core._model.candidate import Incumbent
@@ -18,6 +18,7 @@ from lbbd_core._model.problem import Problem
 from lbbd_core._result import Statistics, TracePoint
 from lbbd_core._run.bounds import Precision, relative_gap
 from lbbd_core._run.events import Events
+from lbbd_core._run.verify import checked_objective
 
 
 class Abandoned(BaseException):
@@ -50,8 +51,10 @@ class RunState:
         self._lock = threading.RLock()
 
     def start_clock(self) -> None:
-        self._started = time.monotonic()
-        self.budget = self.budget.within(self.problem.settings.time_limit)
+        with self._lock:
+            self.ensure_open()
+            self._started = time.monotonic()
+            self.budget = self.budget.within(self.problem.settings.time_limit)
         self.precision = Precision(self.problem.resolution())
 
     def close(self) -> None:
@@ -83,6 +86,10 @@ class RunState:
     @property
     def cuts(self) -> Mapping[Cut, str]:
         return dict(self._cuts)
+
+    @property
+    def cut_count(self) -> int:
+        return len(self._cuts)
 
     @property
     def cutoff(self) -> float:
@@ -127,6 +134,8 @@ class RunState:
         if self._sign * objective >= self._upper:
             return objective
         incumbent = Incumbent(objective, _as_stored(solution), dict(self.problem.values(solution)))
+        if self.incumbent is None:
+            self._warn_unless_storable(incumbent.solution)
         with self._lock:
             self.ensure_open()
             if self._sign * objective >= self._upper:
@@ -135,6 +144,7 @@ class RunState:
                 self.statistics.first_solution_seconds = self.seconds
                 self.statistics.first_solution_objective = objective
             self.incumbent = incumbent
+            self._hold_resolution(objective)
             for cut, generator in self._cuts.items():
                 self._hold_against_incumbent(cut, generator)
             self._hold_bound(self._lower)
@@ -142,6 +152,13 @@ class RunState:
         self.emit("lbbd_incumbent_improved", incumbent=incumbent)
         self._stop_if_close()
         return objective
+
+    def offer_own(self, solution: Any, source: str) -> None:
+        """Offer a solution that the problem's own code made, so that an invalid one is a bug."""
+        try:
+            self.offer(solution)
+        except InvalidSolution as error:
+            raise RunError(f"{source} gave a solution that fails the check: {error}") from error
 
     def report_bound(self, bound: float) -> None:
         lower = self.precision.rounded(self._sign * bound)
@@ -183,6 +200,23 @@ class RunState:
             self._record("iteration")
         if self.iterations >= (self.problem.settings.iteration_limit or math.inf):
             self.stop(StopReason.ITERATION_LIMIT)
+
+    def _warn_unless_storable(self, stored: Any) -> None:
+        try:
+            checked_objective(self.problem, stored)
+        except InvalidSolution as error:
+            self.events.warn(
+                "a solution fails its check once it has been through JSON, where tuples become "
+                f"lists and keys become text, so it cannot be verified or resumed from: {error}"
+            )
+
+    def _hold_resolution(self, objective: float) -> None:
+        if not self.precision.can_occur(objective):
+            self.faulty = True
+            raise Fault(
+                f"{type(self.problem).__name__}.resolution() is {self.precision.resolution:.12g}, "
+                f"but a checked solution has objective {objective:.15g}, which is no multiple of it"
+            )
 
     def _hold_against_incumbent(self, cut: Cut, generator: str) -> None:
         if self.incumbent is not None and cut.excludes(self.incumbent.values):

@@ -21,7 +21,8 @@ def strengthened(
     allowed: StrengthenBudget,
 ) -> Conflict:
     prober = _Prober(conflict, dispatcher, budget.within(allowed.seconds), allowed.probes)
-    order = conflict.subproblem.order(conflict.task)
+    # Looked up on the class, since authors may well keep data of their own in `self.order`.
+    order = type(conflict.subproblem).order(conflict.subproblem, conflict.task)
     kept = frozenset(conflict.task.items)
     for strengthener in strengtheners:
         answer = frozenset(strengthener.reduce([i for i in order if i in kept], prober))

@@ -40,15 +40,15 @@ def supervise(work: Callable[[], None], state: RunState) -> bool:
 
 
 @contextmanager
-def stopping_on_signals(state: RunState) -> Iterator[None]:
-    """Turn Ctrl-C and SIGTERM into an orderly stop. Only the main thread can hear them."""
+def on_signals(handler: Callable[[], None]) -> Iterator[None]:
+    """Have Ctrl-C and SIGTERM call ``handler``. Only the main thread can hear them."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
     numbers = (signal.SIGINT, signal.SIGTERM)
-    before = [signal.signal(n, lambda *_: state.stop(StopReason.INTERRUPTED)) for n in numbers]
+    before = [signal.signal(number, lambda *_: handler()) for number in numbers]
     try:
         yield
     finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        for number, previous in zip(numbers, before, strict=True):
+            signal.signal(number, signal.SIG_DFL if previous is None else previous)

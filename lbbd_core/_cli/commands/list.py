@@ -7,7 +7,6 @@ from rich.table import Table
 
 from lbbd_core._cli import flags
 from lbbd_core._cli.terminal import complain, console
-from lbbd_core._errors import InputError
 from lbbd_core._mip.master import SOLVERS
 from lbbd_core._registry import Registry
 from lbbd_core.files import printable
@@ -21,10 +20,7 @@ def list_names(plugins: flags.Plugins = None) -> None:
     """Show the problems, presets, cuts, strengtheners and solvers that can be named."""
     registry = Registry(plugins or ())
     for name in registry.problem_names():
-        try:
-            problem = registry.problem(name)
-        except InputError:
-            continue  # named among the warnings
+        problem = registry.problem(name)
         rows = {
             "presets": ", ".join(problem.presets),
             "cuts": ", ".join(registry.cut_generators(problem)),

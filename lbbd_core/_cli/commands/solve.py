@@ -1,9 +1,10 @@
 """``lbbd solve`` and ``lbbd run``."""
 
+import ctypes
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,6 +19,7 @@ from lbbd_core._model.problem import Problem
 from lbbd_core._result import Result
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job
+from lbbd_core._run.supervisor import on_signals
 from lbbd_core.files import check_writable, printable
 
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the result as JSON.")]
@@ -53,7 +55,7 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Solve one instance."""
-    _solve([], **locals())
+    _solve(None, **locals())
 
 
 def run(
@@ -72,22 +74,33 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Solve what a run file describes. Flags override the file."""
-    given = dict(locals())
-    _solve([Layer.from_file(given.pop("file"))], **given)
+    _solve(**locals())
 
 
 def _solve(
-    layers: list[Layer], out: Path | None, plot: Path | None, as_json: bool, **given: Any
+    file: Path | None, out: Path | None, plot: Path | None, as_json: bool, **given: Any
 ) -> None:
+    layers = [] if file is None else [Layer.from_file(file)]
     with _stdout_to_stderr() if as_json else nullcontext():
         configuration = Configuration([*layers, *flags.flag_layers(**given)])
-        _check_outputs(configuration, out, plot)
+        _check_outputs(configuration, file, out, plot)
         job = Job(configuration)
-        try:
-            result = job.solve([LiveProgress() if sys.stderr.isatty() else PlainProgress()])
-        except RunError as error:
-            assert error.result is not None
-            result = error.result
+        with closing(LiveProgress() if sys.stderr.isatty() else PlainProgress()) as progress:
+            try:
+                result = job.solve([progress])
+            except RunError as error:
+                assert error.result is not None
+                result = error.result
+    with on_signals(lambda: None):  # a second Ctrl-C must not cost the result
+        _deliver(result, job.problem, out, as_json)
+    if plot is not None:
+        from lbbd_core._plots.convergence import plot_convergence
+
+        plot_convergence(result, plot)
+    raise typer.Exit(_exit_code(result))
+
+
+def _deliver(result: Result, problem: Problem[Any], out: Path | None, as_json: bool) -> None:
     for warning in result.warnings:
         complain("warning", warning)
     try:
@@ -97,19 +110,17 @@ def _solve(
         if as_json:
             print(result.to_json(), flush=True)
         else:
-            _show(result, job.problem)
-    if plot is not None:
-        from lbbd_core._plots.convergence import plot_convergence
-
-        plot_convergence(result, plot)
+            _show(result, problem)
     if result.stop_reason is StopReason.ERROR:
         complain("error", result.message)
-    raise typer.Exit(_exit_code(result))
 
 
-def _check_outputs(configuration: Configuration, out: Path | None, plot: Path | None) -> None:
+def _check_outputs(
+    configuration: Configuration, file: Path | None, out: Path | None, plot: Path | None
+) -> None:
     settings = configuration.settings
-    taken = {Path(p).resolve() for p in (settings.instance, settings.checkpoint) if p}
+    inputs = (file, settings.instance, settings.checkpoint, *settings.plugins)
+    taken = {Path(path).resolve() for path in inputs if path}
     for path in filter(None, (out, plot)):
         if path.resolve() in taken:
             raise InputError("this run already uses that file for something else", path)
@@ -129,6 +140,8 @@ def _stdout_to_stderr() -> Iterator[None]:
         yield
     finally:
         sys.stdout.flush()
+        with suppress(OSError, TypeError):  # C keeps a buffer of its own
+            ctypes.CDLL(None).fflush(None)
         os.dup2(original, 1)
         os.close(original)
 

@@ -1,0 +1,146 @@
+"""Runs one task where the ``executor`` setting says, and deals with its failures."""
+
+from __future__ import annotations
+
+import threading
+import time
+from concurrent.futures import BrokenExecutor, wait
+from functools import cached_property
+
+from lbbd_core._errors import RunError
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.enums import StopReason
+from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._registry import explain
+from lbbd_core._run.pools import Pool, ThreadPool, WorkerProcess, packed
+from lbbd_core._run.state import RunState
+
+HUNG_AFTER = 1.0
+"""Seconds past its own time limit after which a task counts as hung."""
+
+
+class _Hung(Exception):
+    pass
+
+
+class Workers:
+    """Pools start when a task first needs one, so a run that only screens starts none."""
+
+    def __init__(self, subproblem: Subproblem, state: RunState) -> None:
+        self._subproblem = subproblem
+        self._state = state
+        self._settings = state.problem.settings
+        self._open: list[Pool] = []
+        self._free: list[Pool] = []
+        self._closed = False
+        self._lock = threading.RLock()
+        self.running: list[Task] = []
+        """The tasks that have started and not come back."""
+
+    def solve(self, task: Task, budget: Budget) -> Outcome:
+        """Try twice at most. A failure that no second try mends is an error, not a time-out."""
+        failure: BaseException | None = None
+        for _ in range(2):
+            pool = None if budget.expired() else self._borrow()
+            try:
+                if not self._ready(pool, budget):
+                    break
+                return self._attempt(task, budget, pool)
+            except (Exception, SystemExit) as error:
+                failure = error
+                if isinstance(error, _Hung) and isinstance(pool, ThreadPool):
+                    break  # a thread cannot be ended, so another would only pile up beside it
+                if isinstance(error, _Hung | BrokenExecutor):
+                    self._discard(pool)
+            finally:
+                self._give_back(pool)
+        if failure is None or self._told_to_stop():
+            return Outcome.unknown()
+        raise RunError(f"the subproblem failed on {task}: {_cause(failure)}") from failure
+
+    def close(self) -> None:
+        self._closed = True
+        with self._lock:
+            for pool in list(self._open):
+                self._discard(pool)
+
+    def _told_to_stop(self) -> bool:
+        """The deadline does not count, since every task was given that."""
+        return self._closed or self._state.stop_reason not in (None, StopReason.TIME_LIMIT)
+
+    def _ready(self, pool: Pool | None, budget: Budget) -> bool:
+        while not self._closed and not budget.expired():
+            if pool is None or pool.started():
+                return True
+            time.sleep(0.01)
+        return False
+
+    def _attempt(self, task: Task, budget: Budget, pool: Pool | None) -> Outcome:
+        own = budget.within(self._settings.subproblem_time_limit)
+        self.running.append(task)
+        try:
+            if pool is None:
+                return self._subproblem.solve(task, own)
+            future = pool.submit(task, own)
+            hung_at = time.monotonic() + own.remaining() * 1.05 + HUNG_AFTER
+            while not wait([future], timeout=0.05).done:
+                # A worker process does not hear the run's stop signal, and is killed at the end.
+                if self._closed or (self._told_to_stop() and not isinstance(pool, ThreadPool)):
+                    return Outcome.unknown()
+                if time.monotonic() > hung_at:
+                    raise _Hung
+            return future.result()
+        finally:
+            self.running.remove(task)
+
+    def _borrow(self) -> Pool | None:
+        """A worker process serves one task at a time, and any other pool serves them all."""
+        with self._lock:
+            if not self._free and not self._closed and (pool := self._new_pool()) is not None:
+                self._open.append(pool)
+                self._free.append(pool)
+            if not self._free:
+                return None
+            return self._free.pop() if isinstance(self._free[-1], WorkerProcess) else self._free[-1]
+
+    def _give_back(self, pool: Pool | None) -> None:
+        with self._lock:
+            if pool is not None and pool in self._open and pool not in self._free:
+                self._free.append(pool)
+
+    def _discard(self, pool: Pool | None) -> None:
+        with self._lock:
+            if pool is not None and pool in self._open:
+                self._open.remove(pool)
+                self._free = [other for other in self._free if other is not pool]
+                pool.close()
+
+    def _new_pool(self) -> Pool | None:
+        """Without a pool, a task runs in the thread that asks for it."""
+        settings = self._settings
+        if settings.executor == "dask":
+            from lbbd_core._run.dask_pool import DaskPool
+
+            return DaskPool(self._subproblem, settings.workers, settings.scheduler)
+        if settings.executor == "processes":
+            return WorkerProcess(self._packed)
+        if settings.subproblem_time_limit is None:
+            return None
+        if settings.executor == "auto":  # only a process can be held to its limit whatever it does
+            try:
+                return WorkerProcess(self._packed)
+            except RunError:
+                pass
+        return ThreadPool(self._subproblem)  # so that someone is free to notice a hang
+
+    @cached_property
+    def _packed(self) -> bytes:
+        return packed(self._subproblem)
+
+
+def _cause(error: BaseException) -> str:
+    if isinstance(error, _Hung):
+        return "it ignored its time limit"
+    if isinstance(error, BrokenExecutor):
+        return "its worker process died"
+    return explain(error)
