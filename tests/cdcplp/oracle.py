@@ -28,7 +28,7 @@ def _parts(mask):
 
 @cache
 def fewest_trucks(instance, j):
-    """Each set of clients that site j can hold, with its fewest trucks, whatever the fleet limit."""
+    """Each set of clients that site j can hold, with its fewest trucks, fleet limit aside."""
     reach, capacity = instance.vehicle.range, Fraction(instance.sites[j].capacity)
     trucks, one_truck = {0: 0}, set()
     for mask in range(1, 1 << len(instance.clients)):
@@ -188,11 +188,11 @@ def _fine_costs(random):
 
 
 def _crowded(random):
-    """About half have no plan, for a reason that only packing shows."""
+    """Many have no plan, for a reason that only packing shows."""
     n, m = random.randint(4, 7), random.randint(1, 3)
-    numbers = _numbers(random, n, m, range(30, 66), 100)
-    numbers["capacity"] = [-(-sum(numbers["demand"]) // m) + random.randint(0, 1)] * m
-    return build(**numbers, limit=random.choice([None, -(-n // (2 * m))]))
+    numbers = _numbers(random, n, m, range(38, 66), 100)
+    numbers["capacity"] = [-(-sum(numbers["demand"]) // m)] * m
+    return build(**numbers, limit=-(-n // (2 * m)))
 
 
 KINDS = {

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from decimal import Context
 from fractions import Fraction
 from typing import Any
 
@@ -41,13 +42,13 @@ def check_plan(instance: Instance, plan: Any) -> Fraction:
                 cost["service"] += Fraction(price)
             if vehicle.range is not None and driven > Fraction(vehicle.range):
                 raise InvalidSolution(
-                    f"truck {number} of site {site.name!r} drives {float(driven):.15g}; "
+                    f"truck {number} of site {site.name!r} drives {_in_full(driven)}; "
                     f"its range is {vehicle.range}"
                 )
             distances.append(driven)
         if load > Fraction(site.capacity):
             raise InvalidSolution(
-                f"site {site.name!r} serves a demand of {float(load):.15g}; "
+                f"site {site.name!r} serves a demand of {_in_full(load)}; "
                 f"its capacity is {site.capacity}"
             )
         _as_stated(f"the demand at site {site.name!r}", entry.get("demand"), load)
@@ -59,9 +60,10 @@ def check_plan(instance: Instance, plan: Any) -> Fraction:
         if i not in served:
             raise InvalidSolution(f"client {name!r} is not served")
     cost["total"] = sum(cost.values(), Fraction(0))
-    if isinstance(stated := plan.get("cost"), dict):
-        for part, value in cost.items():
-            _as_stated(f"the {part} cost", stated.get(part), value)
+    stated = plan.get("cost")
+    parts = stated if isinstance(stated, dict) else {"total": stated}
+    for part, value in cost.items():
+        _as_stated(f"the {part} cost", parts.get(part), value)
     return cost["total"]
 
 
@@ -91,10 +93,17 @@ def _as_stated(what: str, stated: Any, true: Fraction | list[Fraction]) -> None:
     if stated is None:
         return
     claims = stated if isinstance(stated, list) else [stated]
-    truths = [*map(float, true if isinstance(true, list) else [true])]
-    if len(claims) != len(truths) or not all(
-        isinstance(claim, int | float) and math.isclose(claim, truth, rel_tol=1e-12)
-        for claim, truth in zip(claims, truths, strict=True)
-    ):
-        shown = ", ".join(f"{truth:.15g}" for truth in truths)
-        raise InvalidSolution(f"{what} should be {shown}, not {stated}")
+    truths = true if isinstance(true, list) else [true]
+    if len(claims) != len(truths) or not all(map(_agrees, claims, truths)):
+        raise InvalidSolution(f"{what} should be {', '.join(map(_in_full, truths))}, not {stated}")
+
+
+def _agrees(claim: Any, truth: Fraction) -> bool:
+    """Figures are stored as floats, and may have been summed as floats."""
+    is_number = type(claim) is int or (isinstance(claim, float) and math.isfinite(claim))
+    return is_number and abs(Fraction(claim) - truth) <= truth / 10**14
+
+
+def _in_full(value: Fraction) -> str:
+    """Every digit, since a limit may be passed in the last."""
+    return format(Context(prec=200).divide(value.numerator, value.denominator), "f")

@@ -62,7 +62,8 @@ class TruckAssignment(Subproblem):
         for count in range(int(max(best.bound, wanted)), int(best.value)):
             packed = self._pack(task, count, budget)
             if packed.found:
-                return replace(packed, value=len(packed.solution), bound=best.bound)
+                best = replace(best, solution=packed.solution, value=len(packed.solution))
+                break
             if packed.status is not Status.INFEASIBLE:
                 return best
             best = replace(best, bound=count + 1, core=packed.core)
