@@ -30,15 +30,17 @@ class PlantLocation(Problem[Instance]):
     name = "cdcplp"
     Options = Options
     cut_generators = GENERATORS
-    models = ("compact", "whole")
+    models = ("patterns", "compact", "whole", "tabu")
     relaxations = ("tight", "paper")
     presets = {
+        "fast": {"engine": "branch-and-check", "master": {"model": "patterns"}, "cuts": ["hooker"]},
         "tight": {"engine": "branch-and-check", "master": {"model": "compact"}, "cuts": ["hooker"]},
         "paper": {
             "master": {"model": "compact", "relaxation": "paper", "check_improving": False},
             "cuts": ["hooker"],
         },
         "ip": {"master": {"model": "whole"}, "cuts": ["hooker"]},
+        "tabu": {"master": {"model": "tabu"}},
     }
 
     @classmethod
@@ -50,6 +52,14 @@ class PlantLocation(Problem[Instance]):
         return Data.of(self.instance)
 
     def master(self) -> Master:
+        if self.settings.master.model == "patterns":
+            from lbbd_cdcplp.masters.patterns import PatternMaster
+
+            return PatternMaster(self.instance, self.data, self.settings)
+        if self.settings.master.model == "tabu":
+            from lbbd_cdcplp.masters.tabu import TabuMaster
+
+            return TabuMaster(self.instance, self.data, self.settings)
         return PyomoMaster(self, self._pyomo_model)
 
     def _pyomo_model(self) -> Any:

@@ -1,0 +1,87 @@
+"""An instance as the kernels take it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lbbd_cdcplp.data import Data, coarse
+from lbbd_cdcplp.kernels.jit import Floats, Ints
+from lbbd_cdcplp.packing import truck_measures
+
+LARGEST = 2**44
+"""Finer numbers are rounded down. That only relaxes, and the checker works with the exact ones."""
+
+MEASURED_LENGTHS = 1000
+
+
+class Arrays(NamedTuple):
+    """Matrices have a row per site. A lane that cannot be used costs infinity."""
+
+    demand: Ints
+    capacity: Ints
+    trip: Ints
+    reach: int
+    fleet: Ints
+    fixed_cost: Floats
+    truck_cost: float
+    cost: Floats
+    longest_first: Ints
+    kind: Ints
+    """A lane's row in ``shares``."""
+    shares: Floats
+    """For each length of trip, the share of a truck that it takes under each measure."""
+
+    def part(self, sites: Ints, clients: Ints) -> Arrays:
+        """The instance of these sites and clients alone."""
+        lanes = np.ix_(sites, clients)
+        return self._replace(
+            demand=self.demand[clients],
+            capacity=self.capacity[sites],
+            trip=self.trip[lanes],
+            fleet=self.fleet[sites],
+            fixed_cost=self.fixed_cost[sites],
+            cost=self.cost[lanes],
+            longest_first=_longest_first(self.trip[lanes]),
+            kind=self.kind[lanes],
+        )
+
+
+def arrays_of(data: Data) -> Arrays:
+    shape = (len(data.sites), len(data.clients))
+    trip, cost = np.zeros(shape, np.int64), np.full(shape, np.inf)
+    for j in data.sites:
+        trip[j, [*data.trips[j]]] = [coarse(t, data.range, LARGEST) for t in data.trips[j].values()]
+        cost[j, [*data.costs[j]]] = [*data.costs[j].values()]
+    reach, largest = min(data.range, LARGEST), max(data.capacity, default=0)
+    lengths, kind = np.unique(trip, return_inverse=True)
+    return Arrays(
+        demand=np.array([coarse(d, largest, LARGEST) for d in data.demand], np.int64),
+        capacity=np.array([coarse(b, largest, LARGEST) for b in data.capacity], np.int64),
+        trip=trip,
+        reach=reach,
+        fleet=np.array(data.fleet, np.int64),
+        fixed_cost=np.array(data.fixed_cost, np.float64),
+        truck_cost=data.truck_cost,
+        cost=cost,
+        longest_first=_longest_first(trip),
+        kind=kind.reshape(shape).astype(np.int64),
+        shares=_shares(lengths, reach),
+    )
+
+
+def _longest_first(trip: Ints) -> Ints:
+    return np.ascontiguousarray(np.argsort(-trip, axis=1, kind="stable"), np.int64)
+
+
+def _shares(lengths: Ints, reach: int) -> Floats:
+    """The first measure is the length itself. The others are taken on a coarser scale."""
+    scale = min(reach, MEASURED_LENGTHS)
+    rounded, which = np.unique(lengths * scale // reach, return_inverse=True)
+    measures = [
+        np.array(weights)[which] / holds
+        for weights, holds in truck_measures(rounded.tolist(), scale)
+        if weights != rounded.tolist()
+    ]
+    return np.ascontiguousarray(np.column_stack([lengths / reach, *measures]))

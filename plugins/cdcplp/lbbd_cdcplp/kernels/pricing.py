@@ -1,0 +1,324 @@
+"""Pricing: each site's most profitable set of clients, net of its trucks.
+
+Each promising truck count is searched on its own, so that no bound has to ignore that trucks come
+whole. A search that runs out of steps still returns a valid bound.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lbbd_cdcplp.kernels.arrays import Arrays
+from lbbd_cdcplp.kernels.bins import may_fit
+from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints, inner, kernel, sort_falling
+from lbbd_cdcplp.kernels.multipliers import Tableau, best_prices
+
+TABLE_WIDTH = 512
+STEPS_BEFORE_TABLES = 300
+PACKING_STEPS = 2000
+
+
+class Found(NamedTuple):
+    """By site: the best pattern that beats the target, if ``trucks`` is not 0, and two bounds."""
+
+    members: Bools
+    trucks: Ints
+    profit: Floats
+    ceiling: Floats
+    """No pattern of the site makes more."""
+    relaxed: Floats
+    """The same by the LP alone, of which serving a client costs at least its ``toll``."""
+    toll: Floats
+    steps: Ints
+
+
+class Scratch(NamedTuple):
+    """Work space for one site at a time. An item is a client of positive profit."""
+
+    client: Ints
+    profit: Floats
+    demand: Ints
+    trip: Ints
+    use: Floats
+    prices: Floats
+    weight: Floats
+    """An item's use of trucks, priced."""
+    margin: Floats
+    """An item's profit after paying for capacity and trucks."""
+    certainty: Floats
+    order: Ints
+    taken: Ints
+    tried: Ints
+    lengths: Ints
+    packing: Ints
+    load: Floats
+    hope: Floats
+    by_demand: Floats
+    by_weight: Floats
+    tableau: Tableau
+
+
+@kernel
+def price_sites(
+    arrays: Arrays,
+    profit: Floats,
+    truck_cost: Floats,
+    fewest: Ints,
+    most: Ints,
+    target: Floats,
+    steps: int,
+    scratch: Scratch,
+    found: Found,
+    stop: Bools,
+) -> None:
+    """Search each site ``j`` for a pattern whose profit, less its trucks, beats ``target[j]``."""
+    for j in range(len(most)):
+        found.trucks[j], found.profit[j], found.steps[j] = 0, target[j], 0
+        found.ceiling[j] = found.relaxed[j] = -np.inf
+        if most[j] > 0:
+            low = max(fewest[j], 1) if truck_cost[j] > 0 else most[j]
+            allowed = 0 if stop[0] else steps
+            _price_site(arrays, j, profit[j], truck_cost[j], low, most[j], allowed, scratch, found)
+
+
+@inner
+def _price_site(
+    arrays: Arrays,
+    j: int,
+    profit: Floats,
+    cost: float,
+    fewest: int,
+    most: int,
+    steps: int,
+    s: Scratch,
+    found: Found,
+) -> None:
+    count = _gather(arrays, j, profit, s)
+    middle = best_prices(s.tableau, s.use, s.profit, count, fewest, most, cost, s.prices)
+    base, slope = _apply_prices(s, count)
+    found.relaxed[j] = base + (slope - cost) * (most if slope > cost else fewest)
+    for i in range(len(profit)):
+        toll = s.prices[0] * arrays.demand[i] / max(arrays.capacity[j], 1) - profit[i]
+        for g in range(1, len(s.prices)):
+            toll += s.prices[g] * arrays.shares[arrays.kind[j, i], g - 1]
+        found.toll[j, i] = max(toll, 0.0)
+    if found.relaxed[j] <= found.profit[j]:
+        found.ceiling[j] = found.relaxed[j]
+        return
+
+    nearest = min(max(int(middle + 0.5), fewest), most)
+    for direction in (1, -1):
+        trucks = nearest if direction > 0 else nearest - 1
+        while fewest <= trucks <= most:
+            best_prices(s.tableau, s.use, s.profit, count, trucks, trucks, cost, s.prices)
+            base, slope = _apply_prices(s, count)
+            bound = base + (slope - cost) * trucks
+            if bound > found.profit[j]:
+                if _search(arrays, j, count, trucks, cost, bound, steps, s, found):
+                    bound = found.profit[j]
+            elif direction * (slope - cost) <= 0:  # these prices rule out all further counts too
+                found.ceiling[j] = max(found.ceiling[j], bound)
+                break
+            found.ceiling[j] = max(found.ceiling[j], bound)
+            trucks += direction
+
+
+@inner
+def _gather(arrays: Arrays, j: int, profit: Floats, s: Scratch) -> int:
+    count = 0
+    for i in arrays.longest_first[j]:
+        if profit[i] > 0:
+            s.client[count], s.profit[count] = i, profit[i]
+            s.demand[count], s.trip[count] = arrays.demand[i], arrays.trip[j, i]
+            s.use[0, count] = arrays.demand[i] / max(arrays.capacity[j], 1)
+            for g in range(1, len(s.prices)):
+                s.use[g, count] = arrays.shares[arrays.kind[j, i], g - 1]
+            count += 1
+    return count
+
+
+@inner
+def _apply_prices(s: Scratch, count: int) -> tuple[float, float]:
+    """Return ``base`` and ``slope``: v trucks carry a profit of at most ``base + slope * v``."""
+    base, slope = s.prices[0], 0.0
+    for k in range(count):
+        s.weight[k] = 0.0
+    for g in range(1, len(s.prices)):
+        if s.prices[g] > 0:
+            slope += s.prices[g]
+            for k in range(count):
+                s.weight[k] += s.prices[g] * s.use[g, k]
+    for k in range(count):
+        s.margin[k] = s.profit[k] - s.weight[k] - s.prices[0] * s.use[0, k]
+        base += max(s.margin[k], 0.0)
+    return base, slope
+
+
+@inner
+def _search(
+    arrays: Arrays,
+    j: int,
+    count: int,
+    trucks: int,
+    cost: float,
+    bound: float,
+    steps: int,
+    s: Scratch,
+    found: Found,
+) -> bool:
+    """Depth-first over the items, the surest first. Return whether the search was completed."""
+    size = _order_items(s, count, bound - found.profit[j])
+    capacity = arrays.capacity[j]
+    per_demand = s.prices[0] / max(capacity, 1)
+    total_weight = 0.0
+    for g in range(1, len(s.prices)):
+        s.load[g] = 0.0
+        total_weight += s.prices[g] * trucks
+    demand_unit, weight_unit = (
+        capacity // TABLE_WIDTH + 1,
+        total_weight / (TABLE_WIDTH - 1) + 1e-300,
+    )
+    room, weight_left, profit = capacity, total_weight, -cost * trucks
+    depth, tables, used = 0, False, 0
+    s.tried[0] = 0
+    while depth >= 0:
+        used += 1
+        if used > steps:
+            break
+        if used == STEPS_BEFORE_TABLES:
+            _fill_tables(s, size, capacity, per_demand, demand_unit, weight_unit)
+            tables = True
+        if s.tried[depth] == 0:
+            more = per_demand * room + weight_left + s.hope[depth]
+            if tables:
+                place = min(int(max(weight_left, 0.0) / weight_unit + 1e-6), TABLE_WIDTH - 1)
+                more = min(more, per_demand * room + s.by_weight[depth, place])
+                more = min(more, weight_left + s.by_demand[depth, room // demand_unit])
+            if depth == size and profit > found.profit[j]:
+                used += 20
+                _keep_if_packable(arrays, j, count, trucks, profit, s, found)
+            if depth == size or profit + more <= found.profit[j]:
+                depth -= 1
+                continue
+        k = s.order[depth]
+        if s.taken[k]:
+            s.taken[k] = 0
+            room, weight_left = room + s.demand[k], weight_left + s.weight[k]
+            profit -= s.profit[k]
+            _shift_load(s, arrays.shares[arrays.kind[j, s.client[k]]], -1.0, np.inf)
+        s.tried[depth] += 1
+        if s.tried[depth] > 2:
+            depth -= 1
+            continue
+        if (s.tried[depth] == 1) == (s.margin[k] > 0):
+            if s.demand[k] > room:
+                continue
+            s.taken[k] = 1
+            room, weight_left = room - s.demand[k], weight_left - s.weight[k]
+            profit += s.profit[k]
+            if _shift_load(s, arrays.shares[arrays.kind[j, s.client[k]]], 1.0, trucks + 1e-7):
+                continue
+        depth += 1
+        s.tried[depth] = 0
+    found.steps[j] += used
+    return depth < 0
+
+
+@inner
+def _order_items(s: Scratch, count: int, gap: float) -> int:
+    """Leave out the items whose loss alone would use up the gap, and return how many remain."""
+    size = 0
+    for k in range(count):
+        s.taken[k], s.certainty[k] = 0, abs(s.margin[k])
+        if s.margin[k] > -gap:
+            s.order[size] = k
+            size += 1
+    sort_falling(s.order, size, s.certainty)
+    s.hope[size] = 0.0
+    for depth in range(size - 1, -1, -1):
+        s.hope[depth] = s.hope[depth + 1] + max(s.margin[s.order[depth]], 0.0)
+    return size
+
+
+@inner
+def _shift_load(s: Scratch, shares: Floats, sign: float, limit: float) -> bool:
+    """Add an item to each measure of the trucks' load, and return whether one overflows."""
+    load, over = s.load[1:], False
+    for g in range(len(shares)):
+        load[g] += sign * shares[g]
+        over |= load[g] > limit
+    return over
+
+
+@inner
+def _fill_tables(
+    s: Scratch, size: int, capacity: int, per_demand: float, demand_unit: int, weight_unit: float
+) -> None:
+    """Knapsacks over the items from each depth on: one keeps capacity whole and prices trucks,
+    the other the reverse. Sizes are rounded down, so both are bounds."""
+    for place in range(TABLE_WIDTH):
+        s.by_demand[size, place] = s.by_weight[size, place] = 0.0
+    width = capacity // demand_unit + 1
+    for depth in range(size - 1, -1, -1):
+        k = s.order[depth]
+        after_trucks, after_capacity = (
+            s.profit[k] - s.weight[k],
+            s.profit[k] - per_demand * s.demand[k],
+        )
+        _add_item(s.by_demand, depth, width, s.demand[k] // demand_unit, after_trucks)
+        _add_item(s.by_weight, depth, TABLE_WIDTH, int(s.weight[k] / weight_unit), after_capacity)
+
+
+@inner
+def _add_item(table: Floats, depth: int, width: int, size: int, value: float) -> None:
+    row, below = table[depth], table[depth + 1]
+    for place in range(min(size, width)):
+        row[place] = below[place]
+    with_item, without = row[size:], below[size:]
+    for place in range(width - size):
+        with_item[place] = max(without[place], below[place] + value)
+
+
+@inner
+def _keep_if_packable(
+    arrays: Arrays, j: int, count: int, trucks: int, profit: float, s: Scratch, found: Found
+) -> None:
+    """A packing too hard to decide is let through: the checker has the last word."""
+    chosen = 0
+    for k in range(count):
+        if s.taken[k]:
+            s.lengths[chosen] = s.trip[k]
+            chosen += 1
+    if may_fit(s.lengths, chosen, trucks, arrays.reach, PACKING_STEPS, s.packing):
+        found.trucks[j], found.profit[j] = trucks, profit
+        for i in range(found.members.shape[1]):
+            found.members[j, i] = False
+        for k in range(count):
+            found.members[j, s.client[k]] = s.taken[k] > 0
+
+
+def work_space(arrays: Arrays) -> tuple[Scratch, Found]:
+    sites, clients = arrays.trip.shape
+    rows, n = arrays.shares.shape[1] + 1, clients + 1
+
+    def ints(*shape: int) -> Ints:
+        return np.zeros(shape, np.int64)
+
+    def floats(*shape: int) -> Floats:
+        return np.zeros(shape)
+
+    tableau = Tableau(
+        floats(rows, n), floats(n), floats(n + rows), floats(n + rows), ints(rows), ints(n)
+    )
+    scratch = Scratch(
+        client=ints(n), profit=floats(n), demand=ints(n), trip=ints(n), use=floats(rows, n),
+        prices=floats(rows), weight=floats(n), margin=floats(n), certainty=floats(n),
+        order=ints(n), taken=ints(n), tried=ints(n), lengths=ints(n), packing=ints(5, n), load=floats(rows),
+        hope=floats(n), by_demand=floats(n, TABLE_WIDTH), by_weight=floats(n, TABLE_WIDTH),
+        tableau=tableau,
+    )  # fmt: skip
+    members = np.zeros((sites, clients), np.bool_)
+    by_site = (floats(sites), floats(sites), floats(sites))
+    return scratch, Found(members, ints(sites), *by_site, floats(sites, clients), ints(sites))

@@ -1,0 +1,43 @@
+"""Loads the kernels from the disk cache, or compiles them, before a run's clock starts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numba.core import event
+
+from lbbd_cdcplp.data import Data
+from lbbd_cdcplp.kernels.arrays import arrays_of
+from lbbd_cdcplp.patterns.generation import ColumnGeneration
+from lbbd_cdcplp.patterns.node import Node
+from lbbd_cdcplp.tabu import TabuSearch
+
+
+def warm_up(notify: Callable[[str], None]) -> None:
+    announcer = _Announcer(notify)
+    with event.install_listener("numba:compile", announcer):
+        _call_every_kernel()
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def __init__(self, notify: Callable[[str], None]) -> None:
+        self._unsaid = ["compiling the kernels, once; this takes about 15 seconds"]
+        self._notify = notify
+
+    def on_start(self, compilation: object) -> None:
+        if self._unsaid:
+            self._notify(self._unsaid.pop())
+
+    def on_end(self, compilation: object) -> None:
+        pass
+
+
+@cache
+def _call_every_kernel() -> None:
+    lanes = {0: 1, 1: 1}
+    data = Data([1, 1], [2, 2], [lanes] * 2, 1, [2, 2], [1.0] * 2, 1.0, [{0: 1.0, 1: 1.0}] * 2, 1.0)
+    arrays, stop = arrays_of(data), np.zeros(1, bool)
+    TabuSearch(arrays, 0, stop).begin(1)
+    ColumnGeneration(arrays, stop).solve(Node.root(arrays, np.ones(2)), lambda: 100.0)

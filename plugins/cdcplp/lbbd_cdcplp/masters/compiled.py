@@ -1,0 +1,73 @@
+"""What the two masters that run on compiled kernels have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+import numpy as np
+
+from lbbd_cdcplp.data import Data
+from lbbd_cdcplp.instance import Instance
+from lbbd_cdcplp.kernels.arrays import Arrays, arrays_of
+from lbbd_cdcplp.kernels.jit import Bools
+from lbbd_cdcplp.kernels.warm_up import warm_up
+from lbbd_cdcplp.plan import Fleets, make_plan
+from lbbd_cdcplp.variables import num_veh, p, x
+from lbbd_core import Domain, InputError, Master, RunError, Search, Settings, Var
+
+
+class CompiledMaster(Master):
+    def __init__(self, instance: Instance, data: Data, settings: Settings) -> None:
+        master = settings.master
+        unused = {
+            "solver": master.solver,
+            "relaxation": master.relaxation != "tight",
+            "options": master.options,
+        }
+        for key, given in unused.items():
+            if given:
+                raise InputError(
+                    f"the master model {master.model!r} has no use for it; "
+                    "choose the preset paper, tight or ip",
+                    place=f"setting master.{key}",
+                )
+        self._instance, self._data = instance, data
+
+    def load(self, notify: Callable[[str], None]) -> None:
+        warm_up(notify)
+
+    def domain(self, var: Var) -> Domain:
+        data, (*client, j) = self._data, var.index or (None,)
+        if j in data.sites:
+            if var == num_veh[j]:
+                return Domain(0, data.fleet[j], True)
+            if var == p[j] or (client and var == x[client[0], j] and client[0] in data.trips[j]):
+                return Domain(0, 1, True)
+        raise RunError(f"the master has no variable {var}")
+
+    @cached_property
+    def _arrays(self) -> Arrays:
+        return arrays_of(self._data)
+
+    def _offer(self, search: Search, fleets: Fleets) -> None:
+        """Kernels round very fine numbers down, so their plans are held to the exact ones."""
+        data = self._data
+        for j, trucks in fleets.items():
+            if sum(data.demand[i] for truck in trucks for i in truck) > data.capacity[j]:
+                return
+            if any(sum(data.trips[j][i] for i in truck) > data.range for truck in trucks):
+                return
+        search.offer(make_plan(self._instance, fleets))
+
+
+@contextmanager
+def stop_flag(search: Search) -> Iterator[Bools]:
+    """A flag that kernels can read, raised at the deadline, on a signal, and on leaving."""
+    stop = np.zeros(1, bool)
+    try:
+        with search.budget.on_stop(lambda: stop.fill(True)):
+            yield stop
+    finally:
+        stop.fill(True)

@@ -1,0 +1,33 @@
+"""The tabu search as a master that only offers plans. It never proves a bound."""
+
+from __future__ import annotations
+
+import math
+
+from lbbd_cdcplp.masters.compiled import CompiledMaster, stop_flag
+from lbbd_cdcplp.tabu import TabuSearch
+from lbbd_core import Cut, MasterResult, Search
+
+MOVES_PER_CLIENT = 3
+PATIENCE_PER_SITE = 50
+"""Moves of the outer level without a better plan, after which the search ends."""
+
+
+class TabuMaster(CompiledMaster):
+    def add_cut(self, cut: Cut) -> None:
+        """It proposes no candidates, so it has no use for cuts."""
+
+    def solve(self, search: Search) -> MasterResult:
+        moves = MOVES_PER_CLIENT * len(self._data.clients)
+        with stop_flag(search) as stop:
+            tabu = TabuSearch(self._arrays, search.budget.seed, stop)
+            tabu.begin(moves)
+            best, idle = math.inf, 0
+            while True:
+                if tabu.cost < best:
+                    best, idle = tabu.cost, 0
+                    self._offer(search, tabu.fleets())
+                if idle >= PATIENCE_PER_SITE * len(self._data.sites) or search.budget.expired():
+                    return MasterResult()
+                tabu.step(moves)
+                idle += 1
