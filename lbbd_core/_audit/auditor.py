@@ -17,7 +17,7 @@ from lbbd_core._audit.relaxation import binary_variables, check_relaxation
 from lbbd_core._audit.report import AuditReport, Finding, Notebook, counted
 from lbbd_core._audit.space import Space
 from lbbd_core._errors import Fault, InputError, InvalidSolution, LbbdError, RunError, unknown_name
-from lbbd_core._hooks import hookimpl
+from lbbd_core._hooks import Run, hookimpl
 from lbbd_core._model.algebra import Cut
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate, Incumbent
@@ -150,9 +150,8 @@ class Auditor:
         if result.stop_reason is StopReason.INTERRUPTED:
             raise KeyboardInterrupt
         self._results[name] = result
-        for solution in (*incumbents.solutions, result.solution):
-            if solution is not None:
-                self._known.add(solution, name)
+        for incumbent in incumbents.found:
+            self._known.keep(incumbent, name)
 
     def _masters(self) -> Iterator[Master]:
         yield self._job.master
@@ -222,11 +221,16 @@ class Auditor:
 
 class _Incumbents:
     def __init__(self) -> None:
-        self.solutions: list[Any] = []
+        self.found: list[Incumbent] = []
 
     @hookimpl
     def lbbd_incumbent_improved(self, incumbent: Incumbent) -> None:
-        self.solutions.append(incumbent.solution)
+        self.found.append(incumbent)
+
+    @hookimpl
+    def lbbd_run_finished(self, run: Run) -> None:
+        if run.incumbent is not None:  # one that exposed a fault was never announced
+            self.found.append(run.incumbent)
 
 
 class _Witness:

@@ -10,7 +10,7 @@ import numpy as np
 
 from lbbd_core._audit.report import explained
 from lbbd_core._model.algebra import TOLERANCE, Cut, Var
-from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.candidate import Candidate, Incumbent
 from lbbd_core._model.problem import Problem
 from lbbd_core._run.bounds import Precision
 
@@ -33,12 +33,15 @@ class KnownSolutions:
     def add(self, solution: Any, source: str) -> Known | None:
         """Check a solution and keep it. Return None for a repeat; raise InvalidSolution."""
         objective = float(self.problem.check(solution))
-        point = Candidate(self.problem.values(solution))
-        identity = (objective, frozenset(point.items()))
+        return self.keep(Incumbent(objective, solution, self.problem.values(solution)), source)
+
+    def keep(self, checked: Incumbent, source: str) -> Known | None:
+        point = Candidate(checked.values)
+        identity = (checked.objective, frozenset(point.items()))
         if identity in self._seen:
             return None
         self._seen.add(identity)
-        self.all.append(Known(objective, solution, point, source))
+        self.all.append(Known(checked.objective, checked.solution, point, source))
         return self.all[-1]
 
     def best_first(self) -> list[Known]:
@@ -51,7 +54,10 @@ class KnownSolutions:
 
     def shown(self, headline: str, known: Known, **details: object) -> str:
         lines = [f"objective {known.objective:.12g}, from {known.source}"]
-        lines += filter(None, self.problem.describe(known.solution))
+        try:
+            lines += [line for line in self.problem.describe(known.solution) if line]
+        except Exception:  # the fault matters more than its layout
+            lines.append(repr(known.solution))
         return explained(headline, **details, solution="\n".join(lines), values=known.point)
 
 

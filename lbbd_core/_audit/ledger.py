@@ -139,11 +139,10 @@ class Ledger:
                 gone = random.randrange(len(task.items))
                 with suppress(Exception):
                     self.solve(Task(task.key, task.items[:gone] + task.items[gone + 1 :]), budget)
-        finds, pairs = _by_key(self._finds.values()), 0
-        for key, proofs in _by_key(self._proofs.values()).items():
+        finds, by_proof = _by_key(self._finds.values()), _by_key(self._proofs.values())
+        for key, proofs in by_proof.items():
             for fewer, proof in proofs:
                 for find in (find for more, find in finds.get(key, ()) if fewer < more):
-                    pairs += 1
                     if self._denies(proof, find):
                         message = explained(
                             f"{self._name} is declared monotone, but more items made a task easier",
@@ -151,7 +150,10 @@ class Ledger:
                             more=f"{find.task}: {find.found}",
                         )
                         self._notebook.fault(Finding("monotonicity", message))
-        self._notebook.checked.append(f"monotonicity, on {counted(pairs, 'pair')} of nested tasks")
+        tasks = {
+            claim.task for group in (*finds.values(), *by_proof.values()) for _, claim in group
+        }
+        self._notebook.checked.append(f"monotonicity, among {counted(len(tasks), 'task')}")
 
 
 def _by_key(claims: Iterable[_Claim]) -> dict[Any, list[tuple[frozenset[Any], _Claim]]]:

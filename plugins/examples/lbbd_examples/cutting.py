@@ -1,7 +1,5 @@
 """A whole problem in one file. docs/tutorial.md walks through it."""
 
-from itertools import combinations
-from pathlib import Path
 from typing import Annotated, Any
 
 import pyomo.environ as pyo
@@ -10,19 +8,18 @@ from pydantic import BaseModel, Field
 
 import lbbd_core as lbbd
 from lbbd_core.cpsat import solve_cpsat
-from lbbd_core.files import read_document
 
 x = lbbd.Var("x")  # x[piece, sheet] is 1 where the piece is cut from the sheet
-Amount = Annotated[int, Field(gt=0, le=10**6)]
+Length = Annotated[int, Field(gt=0, le=10_000)]
 
 
 class Rectangle(BaseModel, extra="forbid"):
-    width: Amount
-    height: Amount
+    width: Length
+    height: Length
 
 
 class Piece(Rectangle):
-    value: Amount
+    value: int = Field(ge=0, le=10**9)
 
 
 class Order(BaseModel, extra="forbid"):
@@ -45,9 +42,6 @@ def assign_by_area(order: Order) -> Any:
 
 class Layout(lbbd.Subproblem):
     monotone = True  # a further piece never helps the others to fit
-
-    def __init__(self, order: Order) -> None:
-        self.instance = order
 
     def split(self, candidate: lbbd.Candidate) -> list[lbbd.Task]:
         return [lbbd.Task(sheet, pieces) for sheet, pieces in candidate.groups(x).items()]
@@ -77,11 +71,8 @@ class Cutting(lbbd.Problem[Order]):
 
     name = "cutting"
     sense = lbbd.Sense.MAX
+    Instance = Order
     presets = {"default": {"strengthen": "deletion"}}
-
-    @classmethod
-    def read(cls, path: Path, options: Any) -> Order:
-        return read_document(path).validate(Order)
 
     def master(self) -> lbbd.Master:
         return lbbd.PyomoMaster(self, lambda: assign_by_area(self.instance))
@@ -89,24 +80,25 @@ class Cutting(lbbd.Problem[Order]):
     def subproblem(self) -> Layout:
         return Layout(self.instance)
 
-    def assemble(self, candidate: lbbd.Candidate, parts: Any) -> Any:
-        return dict(parts)  # {sheet: {piece: [left, bottom]}}
-
     def values(self, solution: Any) -> dict[lbbd.Var, float]:
         return {x[piece, sheet]: 1 for sheet in solution for piece in solution[sheet]}
 
     def check(self, solution: Any) -> int:
+        """A solution is {sheet: {piece: [left, bottom]}}."""
         uncut, value = dict(self.instance.pieces), 0
         for name, corners in solution.items():
-            sheet, boxes = self.instance.sheets[name], []
+            sheet = self.instance.sheets[name]
+            boxes: list[tuple[int, int, int, int]] = []
             for p, (left, bottom) in corners.items():
                 if (piece := uncut.pop(p, None)) is None:
                     raise lbbd.InvalidSolution(f"{p} is no piece, or is cut twice")
                 right, top, value = left + piece.width, bottom + piece.height, value + piece.value
                 if not (left >= 0 and bottom >= 0 and right <= sheet.width and top <= sheet.height):
                     raise lbbd.InvalidSolution(f"{p} sticks out of {name}")
-                boxes.append((p, left, right, bottom, top))
-            for (p, *a), (q, *b) in combinations(boxes, 2):
-                if a[0] < b[1] and b[0] < a[1] and a[2] < b[3] and b[2] < a[3]:
-                    raise lbbd.InvalidSolution(f"{p} overlaps {q}")
+                if any(left < e and w < right and bottom < n and s < top for w, e, s, n in boxes):
+                    raise lbbd.InvalidSolution(f"{p} overlaps another piece of {name}")
+                boxes.append((left, right, bottom, top))
         return value
+
+    def resolution(self) -> float:
+        return 1

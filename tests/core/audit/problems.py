@@ -33,9 +33,6 @@ def team_objectives(instance):
 class Friction(Subproblem):
     monotone = True
 
-    def __init__(self, instance):
-        self.instance = instance
-
     def split(self, candidate):
         return [Task(team, items) for team, items in candidate.groups(x).items()]
 
@@ -57,10 +54,6 @@ class Teams(Problem):
 
     name = "teams"
     Part = Friction
-
-    @classmethod
-    def read(cls, path, options):
-        return people()
 
     def model(self):
         cost = self.instance["cost"]
@@ -118,9 +111,6 @@ class Trading(Subproblem):
 
     sense = Sense.MAX
 
-    def __init__(self, instance):
-        self.instance = instance
-
     def split(self, candidate):
         rented = sorted(candidate.chosen(y))
         return [Task(day, rented) for day in range(len(self.instance["takings"]))]
@@ -145,10 +135,6 @@ class Market(Problem):
 
     name = "market"
     sense = Sense.MAX
-
-    @classmethod
-    def read(cls, path, options):
-        return stalls()
 
     def model(self):
         rent = self.instance["rent"]

@@ -1,0 +1,54 @@
+"""The tutorial's files are written, and its commands run, exactly as the page gives them."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+from typer.testing import CliRunner
+
+from lbbd_core._cli.app import build_app
+
+ROOT = Path(__file__).parents[2]
+PAGE = (ROOT / "docs" / "tutorial.md").read_text()
+FILE = re.compile(r"^`([\w.]+)`(?:, continued)?:\n\n```\w+\n(.*?)^```", re.M | re.S)
+CONSOLE = re.compile(r"^```console\n(.*?)^```", re.M | re.S)
+
+
+def files():
+    parts = {}
+    for name, text in FILE.findall(PAGE):
+        parts.setdefault(name, []).append(text)
+    return {name: "\n\n".join(texts) for name, texts in parts.items()}
+
+
+def run(command):
+    program, *arguments = shlex.split(command)
+    if program == "lbbd":
+        done = CliRunner().invoke(build_app(), arguments, catch_exceptions=False)
+        return done.exit_code, done.output
+    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
+
+
+def test_every_block_is_a_file_or_a_command():
+    assert PAGE.count("```") == 2 * (len(FILE.findall(PAGE)) + len(CONSOLE.findall(PAGE)))
+
+
+def test_the_tutorial_builds_the_bundled_example():
+    bundled = (ROOT / "plugins/examples/lbbd_examples/cutting.py").read_text()
+    assert bundled.endswith(files()["my_problem.py"].replace('"offcuts"', '"cutting"'))
+
+
+def test_each_command_prints_what_the_page_shows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in files().items():
+        Path(name).write_text(text)
+    for session in "".join(CONSOLE.findall(PAGE)).replace("\\\n", "").split("$ ")[1:]:
+        command, *shown = session.splitlines()
+        code, output = run(command)
+        assert code == (1 if "FAULT" in session else 0), output
+        for line in shown:
+            assert line.split("...")[0].rstrip() in output, output
+    assert Path("study/report.html").is_file() and Path("offcuts/pyproject.toml").is_file()
