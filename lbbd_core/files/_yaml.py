@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from copy import deepcopy
 from functools import partial
@@ -20,6 +21,8 @@ from lbbd_core.files._validation import Keys
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
+# Text pasted from a web page has no-break spaces in its indentation and after its keys.
+_LAYOUT = re.compile(r"^[ \xa0-]*+(?:[\w.]++:[ \xa0]*+)?", re.MULTILINE)
 _STANDARD = "tag:yaml.org,2002:"
 _HARMLESS_TAGS = frozenset(
     {"!", *(_STANDARD + kind for kind in ("str", "int", "float", "bool", "seq", "map"))}
@@ -31,6 +34,8 @@ def read_document(path: PathLike, encoding: str | None = None) -> Document:
     path = Path(path)
     text = read_text(path, encoding)
     limits.check_separators(text, path)
+    if "\xa0" in text:
+        text = _LAYOUT.sub(lambda layout: layout[0].replace("\xa0", " "), text)
     lines = partial(_line_of, text)
     if path.suffix.lower() == ".json":
         return Document(parse_as_text(text, path, lines), path, lines)
@@ -107,6 +112,7 @@ class _Builder:
         if self._values > limits.MAX_VALUES:
             raise self._error(limits.TOO_MANY, event)
         if kind is yaml.ScalarEvent:
+            self._values += len(event.value) // 100  # or aliases could repeat a huge text
             null = event.value in _NULLS and not event.style and event.tag is None
             return None if null else event.value
         self._containers += 1

@@ -30,7 +30,7 @@ Set = Annotated[
     typer.Option(
         "--set",
         metavar="KEY=VALUE",
-        help="A reading option, as in a run file: options.vehicle.range=40.",
+        help="A reading option, such as vehicle.range=40.",
     ),
 ]
 

@@ -7,7 +7,7 @@ import pytest
 
 from lbbd_cdcplp.formats import ReadOptions, read_instance
 from lbbd_cdcplp.instance import Client, Instance, Site, Vehicle
-from lbbd_core import InputError
+from lbbd_core import InputError, solve
 from tests.cdcplp.formats.cases import CLASSIC, DZN, matrix, saved
 
 PLAIN = Instance(
@@ -87,3 +87,12 @@ def test_every_published_minizinc_file_has_the_vehicle_of_its_name(public_data):
     for path in paths:
         vehicle = read_instance(path).vehicle
         assert f"-l{vehicle.range}-c{vehicle.cost}-" in path.name
+
+
+@pytest.mark.parametrize("kind", CLASSIC)
+def test_a_classic_file_gives_its_published_optimum(public_data, kind):
+    name, *_, optimum = (public_data / kind / "optima.csv").read_text().split()[1].split(",")
+    path = public_data / kind / (f"{name}.txt" if kind == "orlib" else name)
+    result = solve("cdcplp", path, preset="paper", workers=1, options={"format": kind})
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(float(optimum), abs=0.01)

@@ -33,6 +33,11 @@ def test_json_scalars_stay_text(read):
     assert document.data == {"a": ["0.10", "1e3", "true", None, "🚚"]}
 
 
+def test_no_break_spaces_are_layout_only_outside_values(read):
+    document = read("a.yaml", "a:\n\xa0\xa0-\xa0b:\xa0St\xa0Ives")
+    assert document.data == {"a": [{"b": "St\xa0Ives"}]}
+
+
 def test_aliases_are_copies_and_merges_yield_to_own_keys():
     data = parse_document("a: &a {x: [1], y: 2}\nb: {y: 3, <<: *a}", "test").data
     data["a"]["x"].append("changed")
@@ -88,6 +93,7 @@ REFUSED = [
     ("a.yaml", "[" * 100_000, "nested more than 50"),
     ("a.yaml", TOWER, "nested more than 50"),
     ("a.yaml", LAUGHS, "aliases expanded"),
+    ("a.yaml", f"a: &a {'x' * 100_000}\nb: [{'*a, ' * 10_000}]", "aliases expanded"),
     ("a.json", '{"a": 1, "a": 2}', "the key 'a' is repeated"),
     ("a.json", '{"a": [1,\n', "line 2.*cut off"),
     ("a.json", '{"a": "\\ud800"}', "surrogate"),

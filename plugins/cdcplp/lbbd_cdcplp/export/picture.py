@@ -5,22 +5,32 @@ from __future__ import annotations
 import io
 import math
 import warnings
+from collections.abc import Collection
 from decimal import Decimal
 from typing import Any
 
 from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
 
 from lbbd_cdcplp.export.trucks import Fleet, total
 from lbbd_cdcplp.instance import Client, Site
 from lbbd_core.files import printable
 
 Colour = tuple[float, float, float, float]
+Points = dict[Site | Client, tuple[float, float]]
 
 _MOST_LABELS = 80  # beyond this, names would hide one another
+_SIDES = (
+    ((0, 6), "center", "bottom"),
+    ((0, -6), "center", "top"),
+    ((7, 0), "left", "center"),
+    ((-7, 0), "right", "center"),
+)
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a name with two dollar signs is not a formula
     "text.usetex": False,
@@ -47,7 +57,8 @@ def picture(fleet: Fleet, kind: str) -> bytes:
     height = max(6 if mapped else 3, 1.4 + 0.28 * min(len(fleet.trucks), _MOST_LABELS))
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=(15 if mapped else 9, height), layout="constrained")
+        figure = Figure(figsize=(15 if mapped else 9, height), dpi=130, layout="constrained")
+        FigureCanvasAgg(figure)  # measures text
         figure.suptitle(_summary(fleet), fontsize=12)
         _draw_trucks(figure.add_subplot(1, 1 + mapped, 1), fleet, colours)
         if mapped:
@@ -63,7 +74,7 @@ def _summary(fleet: Fleet) -> str:
     return (
         f"Cost {_shown(total((sites, trucks, lanes)))}:  {_shown(sites)} for "
         f"{_counted(len(fleet.by_site), 'site')},  {_shown(trucks)} for "
-        f"{_counted(len(fleet.trucks), 'truck')},  {_shown(lanes)} for lanes"
+        f"{_counted(len(fleet.trucks), 'truck')},  {_shown(lanes)} for service"
     )
 
 
@@ -95,7 +106,7 @@ def _draw_trucks(axes: Axes, fleet: Fleet, colours: dict[Site, Colour]) -> None:
     axes.set_yticks(
         [row for row, _ in shown],
         [
-            _label(each.site, 28) + (f", truck {each.number}" if labelled else "")
+            _site_label(each.site) + (f", truck {each.number}" if labelled else "")
             for _, each in shown
         ],
     )
@@ -132,18 +143,6 @@ def _draw_map(axes: Axes, fleet: Fleet, colours: dict[Site, Colour]) -> None:
             linewidths=0.6,
             zorder=3,
         )
-        for place in drawn if len(drawn) <= _MOST_LABELS else ():
-            is_site = isinstance(place, Site)
-            axes.annotate(
-                _label(place, 24),
-                at[place],
-                xytext=(0, 7 if is_site else -10),
-                textcoords="offset points",
-                ha="center",
-                fontsize=8.5 if is_site else 7,
-                fontweight="bold" if place in colours else "normal",
-                color="0.1" if place in colours else "0.35",
-            )
     key = (("open site", "s", "0.6"), ("closed site", "s", "white"), ("client", "o", "0.6"))
     handles = [
         Line2D([], [], label=label, marker=marker, markerfacecolor=fill, color="0.3", linestyle="")
@@ -160,9 +159,38 @@ def _draw_map(axes: Axes, fleet: Fleet, colours: dict[Site, Colour]) -> None:
     else:
         axes.set_aspect("equal", adjustable="datalim")
         axes.set(xlabel="x", ylabel="y")
+    if len(at) <= 2 * _MOST_LABELS:
+        _name_points(axes, at, colours)
 
 
-def _points(fleet: Fleet) -> dict[Site | Client, tuple[float, float]]:
+def _name_points(axes: Axes, at: Points, opened: Collection[Site]) -> None:
+    """Put each name on the first side of its point that is free. Open sites choose first."""
+    axes.figure.canvas.figure.draw_without_rendering()  # settles the layout
+    centres = axes.transData.transform(list(at.values()))
+    taken = [Bbox.from_bounds(x - 4, y - 4, 8, 8) for x, y in centres]
+    for place in sorted(at, key=lambda place: place not in opened):
+        is_site = isinstance(place, Site)
+        name = axes.annotate(
+            _label(place, 24),
+            at[place],
+            xytext=(0, 0),
+            textcoords="offset points",
+            fontsize=8.5 if is_site else 7,
+            fontweight="bold" if place in opened else "normal",
+            color="0.1" if place in opened else "0.35",
+            in_layout=False,
+        )
+        for offset, across, up in _SIDES:
+            name.set(position=offset, ha=across, va=up)
+            if not name.get_window_extent().count_overlaps(taken):
+                break
+        else:
+            name.set_visible(is_site)  # a crowded client is named in its truck's bar
+        if name.get_visible():
+            taken.append(name.get_window_extent())
+
+
+def _points(fleet: Fleet) -> Points:
     places: tuple[Site | Client, ...] = (*fleet.instance.sites, *fleet.instance.clients)
     points = {
         place: (float(place.position[0]), float(place.position[1]))
@@ -173,6 +201,10 @@ def _points(fleet: Fleet) -> dict[Site | Client, tuple[float, float]]:
     if fleet.instance.geographic and min(map(abs, east)) > 90 and min(east) < 0 < max(east):
         return {place: (x % 360, y) for place, (x, y) in points.items()}  # across the date line
     return points
+
+
+def _site_label(site: Site) -> str:
+    return ("site " if site.name.isdigit() else "") + _label(site, 28)
 
 
 def _label(place: Site | Client, room: int) -> str:

@@ -40,5 +40,5 @@ def site_rows(fleet: Fleet) -> Rows:
         demand = total(trip.client.demand for truck in trucks for trip in truck.trips)
         costs = fleet.costs(site)
         rows.append((site.name, len(trucks), demand, site.capacity, *costs, total(costs)))
-    parts = ("fixed_cost", "truck_cost", "lane_cost", "total_cost")
+    parts = ("fixed_cost", "truck_cost", "service_cost", "total_cost")
     return [("site", "trucks", "demand", "capacity", *parts), *rows]

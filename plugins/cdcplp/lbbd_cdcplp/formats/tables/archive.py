@@ -92,7 +92,7 @@ class Archive:
                     yield from collector.feed(chunk)
                 yield from collector.feed(b"")
         except _DAMAGE + _UNSUPPORTED as error:
-            raise self.damaged(f"{name[:80]!r}: {error}") from None
+            raise self.damaged(f"{name[:80]!r}: {str(error)[:120]}") from None
 
 
 class _Collector:

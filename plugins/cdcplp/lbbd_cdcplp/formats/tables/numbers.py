@@ -9,6 +9,7 @@ from lbbd_cdcplp.formats.tables.sheet import StoredNumber
 
 _AROUND = "$€£¥ \xa0\u202f"
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_SIMPLE = re.compile(r"-?[0-9]{1,40}([.,])[0-9]{1,40}")  # nearly every cell, so it has a short cut
 _SPACES = " \xa0\u202f\u2009'\u2019"
 _FORMS = {
     mark: re.compile(
@@ -43,6 +44,8 @@ def with_point(cell: str, mark: str | None) -> str:
         )
     if mark is not None and mark not in marks:
         raise ValueError(f"{cell!r} does not fit options.decimal_mark, which is {mark!r}")
+    if (mark or marks[0]) in cell and _SIMPLE.fullmatch(cell):
+        return cell.replace(",", ".")
     match = _FORMS[mark or marks[0]].fullmatch(_bare(cell))
     assert match
     whole, gap, fraction, exponent = match.groups(default="")
@@ -50,9 +53,11 @@ def with_point(cell: str, mark: str | None) -> str:
 
 
 def _possible_marks(cell: str) -> list[str]:
-    text = _bare(cell)
-    if len(text) > 100 or not re.search("[0-9]", text):
+    if simple := _SIMPLE.fullmatch(cell):
+        return [".", ","] if _AMBIGUOUS.fullmatch(cell) else [simple[1]]
+    if len(cell) > 100 or not re.search("[0-9]", cell):
         return []
+    text = _bare(cell)
     return [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
 
 

@@ -54,7 +54,7 @@ def _by_rows(sheet: Sheet, rows: list[Row], above: list[Row], decimal_mark: str)
     return VehicleOptions(**fields)
 
 
-def _one_cell(sheet: Sheet, key: str, row: Row, decimal_mark: str) -> Table:
+def _one_cell(sheet: Sheet, heading: str, row: Row, decimal_mark: str) -> Table:
     """A table of this one value under its key, so that it is read like any other."""
-    header = row[0], dict.fromkeys(row[1], key)
+    header = row[0], dict.fromkeys(row[1], heading)
     return Table(replace(sheet, rows=lambda: iter((header, row))), VEHICLE, decimal_mark)
