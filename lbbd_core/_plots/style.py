@@ -10,7 +10,7 @@ from typing import Any
 
 import matplotlib.style
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")
@@ -60,7 +60,7 @@ def rendered(figure: Figure, kind: str, name: str = "lbbd") -> bytes:
 def plain_log_ticks(axis: Any, low: float, high: float) -> None:
     """Label a logarithmic axis 0.1, 1, 10, with more labels where it spans little."""
     span = high / low
-    steps = (1, 1.5, 2, 3, 5, 7) if span < 8 else (1, 2, 5) if span < 40 else (1,)
-    axis.set_major_locator(LogLocator(subs=steps))
+    steps = (1, 1.5, 2, 3, 5, 7) if span < 8 else (1, 2, 5) if span < 60 else (1,)
+    axis.set_major_locator(MaxNLocator(5) if span < 3 else LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())

@@ -43,7 +43,7 @@ async def _serve(folder: str | None = None, scheduler: str | None = None) -> Non
     async with node:
         print(node.address, flush=True)
         os.dup2(2, 1)  # nobody reads the pipe from here on, and a task may print
-        await node.finished()
+        await node.finished()  # type: ignore[no-untyped-call]
 
 
 def _end_with_owner() -> None:

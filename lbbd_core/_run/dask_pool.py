@@ -34,9 +34,6 @@ class DaskPool:
 
     def submit(self, task: Task, budget: Budget) -> Future[Outcome]:
         future: Future[Outcome] = Future()
-        if not self._ready.done():  # the budget ran out while the cluster was starting
-            future.set_result(Outcome.unknown())
-            return future
         subproblem = self._ready.result()
         question = cloudpickle.dumps((task, budget))
         remote = self._connection.client.submit(
@@ -44,10 +41,13 @@ class DaskPool:
         )
         self._pending[future] = remote
         remote.add_done_callback(lambda _: self._settle(future))
+        if self._closed.is_set():
+            self._fail_pending()
         return future
 
     def close(self) -> None:
         self._closed.set()
+        self._fail_pending()
         self._connection.close(_forget, self._token)
 
     def _start(self, payload: bytes, workers: int) -> Any:
@@ -76,7 +76,7 @@ class DaskPool:
         remote = self._pending.get(future)
         if remote is None or self._closed.is_set():
             return
-        with suppress(InvalidStateError):  # already failed by the watch
+        with suppress(InvalidStateError):  # it has been failed meanwhile
             try:
                 future.set_result(cloudpickle.loads(remote.result()))
             except KilledWorker:
@@ -89,9 +89,12 @@ class DaskPool:
         """Dask waits for ever for a worker to replace the last one, and none will come to ours."""
         while not self._closed.wait(0.1):
             if not all(self._connection.local_workers_alive()):
-                for future in list(self._pending):
-                    with suppress(InvalidStateError):
-                        future.set_exception(BrokenExecutor())
+                self._fail_pending()
+
+    def _fail_pending(self) -> None:
+        for future in list(self._pending):
+            with suppress(InvalidStateError):
+                future.set_exception(BrokenExecutor())
 
 
 _loaded: dict[str, Subproblem] = {}

@@ -8,6 +8,7 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -46,7 +47,10 @@ def draw_figures(runs: Runs, ranking: Sequence[Standing]) -> dict[str, str | Non
     }
     with styled():
         figures = ((name, draw() if ranking else None) for name, draw in drawings.items())
-        return {name: figure and rendered(figure, "svg", name).decode() for name, figure in figures}
+        return {
+            name: None if figure is None else rendered(figure, "svg", name).decode()
+            for name, figure in figures
+        }
 
 
 class _Artist:
@@ -134,15 +138,15 @@ class _Artist:
         for name, axes in zip(others, _panels(figure, len(others), 3.0), strict=True):
             colour = self._line(name)["color"]
             faces = [
-                colour
+                to_rgba(colour, 0.7)
                 if all(r.proven for n in (name, self._baseline) for r in self._runs.of(n, instance))
-                else "none"
+                else (0, 0, 0, 0)
                 for instance in self._runs.instances
             ]
             axes.plot(self._span, self._span, color=GREY, lw=1)
-            axes.scatter(base, self._times[name], s=24, c=faces, edgecolors=colour, alpha=0.75)
+            axes.scatter(base, self._times[name], s=24, facecolors=faces, edgecolors=colour)
             _log_x(axes, *self._span)
-            axes.set(yscale="log", ylim=self._span, box_aspect=1, title=_short(name, 34))
+            axes.set(yscale="log", ylim=self._span, title=_short(name, 34))
             plain_log_ticks(axes.yaxis, *self._span)
             axes.set(xlabel=f"{_short(self._baseline, 28)} (s)", ylabel="seconds")
         return figure

@@ -52,6 +52,7 @@ class StrategyEntry(BaseModel):
     settings: dict[str, Any]
     variant: str
     """The same for strategies with one problem, one set of options and the same plugins."""
+    sense: Literal["min", "max"]
     time_limit: float | None
 
 

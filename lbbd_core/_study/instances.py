@@ -17,14 +17,15 @@ MOST_GROUPS = 12
 
 
 def find(pattern: str, folder: Path, but: Collection[Path] = ()) -> list[Path]:
-    """The files and folders that a pattern matches, apart from those at or under ``but``."""
+    """The files and folders that a pattern matches, apart from those at or under ``but``,
+    unless they are all that it matches."""
     if pattern.strip() and os.path.exists(folder / pattern):  # a name may hold [, * or $
         return [Path(os.path.abspath(folder / pattern))]
     portable = os.path.expanduser(pattern.replace("\\", "/"))
     expanded = _VARIABLE.sub(_value, portable)
     matches = glob.glob(expanded, root_dir=folder, recursive=True)
     paths = [Path(os.path.abspath(folder / match)) for match in sorted(matches, key=_natural)]
-    paths = [path for path in paths if not any(map(path.resolve().is_relative_to, but))]
+    paths = [path for path in paths if not any(map(path.resolve().is_relative_to, but))] or paths
     if not paths:
         raise InputError(f"nothing matches {pattern!r} (looked for {folder / expanded})")
     return paths

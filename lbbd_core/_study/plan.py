@@ -17,6 +17,7 @@ from typing import Any
 import cloudpickle
 
 from lbbd_core._errors import InputError, LbbdError
+from lbbd_core._model.enums import Sense
 from lbbd_core._model.problem import Problem
 from lbbd_core._registry import explain
 from lbbd_core._run.configure import Configuration, Layer
@@ -145,7 +146,12 @@ class Plan:
             [self._contents(path) for path in settings.plugins],
             _sources(strategy, ("problem", "plugins")),
         )
-        return StrategyEntry(settings=shown, variant=variant, time_limit=settings.time_limit)
+        return StrategyEntry(
+            settings=shown,
+            variant=variant,
+            sense="min" if configuration.problem.sense is Sense.MIN else "max",
+            time_limit=settings.time_limit,
+        )
 
 
 def without_paths(settings: Mapping[str, Any]) -> dict[str, Any]:

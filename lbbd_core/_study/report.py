@@ -29,6 +29,12 @@ class Comparison:
     """Runs that have not been made yet."""
 
 
+def write_runs(path: Path) -> None:
+    """Only runs.csv, which is quick enough for a study that has been interrupted."""
+    rows = [tables.run_row(run) for run in Runs(Folder(path)).all]
+    write_atomic(path / "runs.csv", tables.as_csv(rows))
+
+
 def write_report(path: Path) -> Comparison:
     from lbbd_core._study.figures import draw_figures
     from lbbd_core._study.page import page

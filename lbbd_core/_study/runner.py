@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import signal
-import threading
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from lbbd_core._errors import InputError
 from lbbd_core._run.configure import Layer
+from lbbd_core._run.supervisor import on_signals
 from lbbd_core._study.folder import Entry, Folder, Record
 from lbbd_core._study.plan import Order, Plan
+from lbbd_core._study.report import write_runs
 from lbbd_core._study.spec import Spec
 from lbbd_core._study.workers import MOST_WARM, Workers
 
@@ -42,7 +42,7 @@ class Study:
         ended: Callable[[Entry, Record], None] = lambda entry, record: None,
     ) -> None:
         manifest = self.plan.manifest
-        with self.folder.claimed(), _interrupted_by_sigterm():
+        with self.folder.claimed(), on_signals(_interrupt):
             records = {}
             for entry in manifest.runs:
                 record = None if fresh else self._saved(entry)
@@ -62,6 +62,8 @@ class Study:
             finally:
                 manifest.rechecks = self.plan.rechecks(records)
                 self.folder.write_manifest(manifest)
+                if len(records) < len(manifest.runs):
+                    write_runs(self.folder.path)
 
     def _saved(self, entry: Entry) -> Record | None:
         try:
@@ -94,16 +96,5 @@ class Study:
             lanes.shutdown(cancel_futures=True)
 
 
-@contextmanager
-def _interrupted_by_sigterm() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = {
-        n: signal.signal(n, signal.default_int_handler) for n in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+def _interrupt() -> None:
+    raise KeyboardInterrupt

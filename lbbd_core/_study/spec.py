@@ -202,7 +202,7 @@ def _refuse_strange_keys(layer: Layer, also: Any) -> None:
 
 
 def _dotted(grid: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in grid.items():
         nested = isinstance(value, Mapping)
         flat |= _dotted(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}

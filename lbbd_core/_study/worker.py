@@ -14,7 +14,7 @@ from collections.abc import Callable
 from typing import IO, Any
 
 from lbbd_core._errors import Fault, LbbdError
-from lbbd_core._hooks import hookimpl
+from lbbd_core._hooks import Run, hookimpl
 from lbbd_core._model.enums import StopReason
 from lbbd_core._registry import explain
 from lbbd_core._run.configure import Configuration, Layer
@@ -35,8 +35,12 @@ class _Clock:
         self.warm_memory: float | None = None
 
     @hookimpl
-    def lbbd_run_started(self) -> None:
-        self.warm_memory = self.warm_memory or machine.memory()
+    def lbbd_run_started(self, run: Run) -> None:
+        if (limit := run.problem.settings.time_limit) is not None:
+            _alarm(2 * limit + 30)
+        if self.warm_memory is None:
+            gc.freeze()  # or a collection would walk all the libraries, inside the clock
+            self.warm_memory = machine.memory()
         self._send("started")
 
 
@@ -58,9 +62,9 @@ def main() -> None:
         order = inbox.get()
         exact = machine.reset_peak_memory()
         record = _run(order, clock)
+        _alarm(0)
         peak = max(machine.memory(), machine.peak_memory() if exact else 0)
         gc.collect()
-        gc.freeze()  # or each collection would walk the libraries again, also inside the clock
         solver_left = any(_lingers(t) for t in threading.enumerate() if t.name == "lbbd")
         grown = machine.memory() > (clock.warm_memory or 0) + MOST_GROWTH_MB
         record = record.model_copy(update={"peak_memory_mb": peak})
@@ -88,6 +92,12 @@ def _run(order: Order, clock: _Clock) -> Record:
     if result.stop_reason is StopReason.INTERRUPTED:
         fields |= {"failure": "crashed", "message": "its worker was told to end from outside"}
     return Record.model_validate(fields)
+
+
+def _alarm(seconds: float) -> None:
+    """The kernel then ends a worker that is frozen and whose study was killed. 0 calls it off."""
+    if sys.platform != "win32":
+        signal.alarm(int(min(seconds, 1e8)))
 
 
 def _lingers(thread: threading.Thread) -> bool:
