@@ -163,12 +163,13 @@ def explain(error: BaseException) -> str:
     frames = [(f.filename, str(f.lineno)) for f in traceback.extract_tb(error.__traceback__)]
     if type(error.__cause__).__name__ == "_RemoteTraceback":  # a worker's frames come as text
         frames = re.findall(r'File "(.*)", line (\d+)', str(error.__cause__))
-    skipped = (str(Path(__file__).parent), "<")
+    skipped = (str(Path(__file__).parent), "<frozen", "<string")
     frames = [frame for frame in frames if not frame[0].startswith(skipped)]
     library = sysconfig.get_path("stdlib")
     authored = [f for f in frames if "site-packages" not in f[0] and not f[0].startswith(library)]
     last = (authored or frames)[-1] if frames else None
     where = f" ({Path(last[0]).name}, line {last[1]})" if last else ""
+    where = re.sub("<.*>, ", "", where)  # code that was sent to a worker has lost its file's name
     return f"{type(error).__name__}: {error}{where}"
 
 

@@ -34,6 +34,7 @@ class MasterSettings(_Section):
     relaxation: str | None = None
     solver: str | None = None
     check_improving: bool = True
+    suggestion_seconds: Seconds | None = None
     options: dict[str, bool | int | float | str] = {}
 
 

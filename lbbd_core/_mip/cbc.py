@@ -37,6 +37,8 @@ class Cbc(Solver):
             "randomCbcSeed": budget.seed + 1,  # 0 would mean the time of day
             "ratioGap": 0,
             "allowableGap": 0,
+            "increment": 1e-9,
+            "preprocess": "off",  # in 2.10 it can return points that break the constraints
             **({"cutoff": cutoff} if math.isfinite(cutoff) else {}),
             **self.options,
         }

@@ -31,6 +31,7 @@ class Scip(Solver):
         self.model = model = pyscipopt.Model()
         model.hideOutput()
         model.setParam("misc/catchctrlc", False)
+        model.setParam("misc/scaleobj", False)  # it loses a step of 1 beside costs of 1e10
         self.variables = [
             model.addVar(
                 vtype="B" if domain.binary else "I" if domain.integer else "C",
@@ -139,8 +140,7 @@ class _Watcher(pyscipopt.Eventhdlr):  # type: ignore[misc]
         scip = self._scip
         with scip.session.callback(scip.interrupt):
             if event.getType() != SCIP_EVENTTYPE.BESTSOLFOUND:
-                if scip.session.error is None:
-                    scip.session.bounded(scip.dual_bound())
+                scip.session.bounded(scip.dual_bound())
             elif self.hands_over_solutions:
                 scip.session.improved(scip.point(self.model.getBestSol()))
 

@@ -37,11 +37,11 @@ class Session:
         return self._matrix.to_solver(self.search.cutoff)
 
     def improved(self, point: Sequence[float]) -> None:
-        if self._check_improving:
+        if self._check_improving and self.error is None:
             self.search.suggest(self._matrix.candidate(point))
 
     def bounded(self, bound: float) -> None:
-        if self._reported < bound < math.inf:
+        if self._reported < bound < math.inf and self.error is None:
             self._reported = bound
             self.search.report_bound(self._matrix.from_solver(min(bound, self.cutoff())))
 

@@ -67,7 +67,7 @@ class Budget:
             yield
 
     def __reduce__(self) -> tuple[Callable[..., Budget], tuple[int, int, float]]:
-        return _arrived, (self.seed, self.threads, self.remaining())  # machines share no clock
+        return _arrived, (self.seed, self.threads, self.remaining())  # computers share no clock
 
 
 def _arrived(seed: int, threads: int, seconds: float) -> Budget:

@@ -56,7 +56,8 @@ def relative_to(folder: Path, data: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Configuration:
-    """Checked settings, with the problem and the plugins that they name. Later layers win.
+    """Checked settings, with the problem and the plugins that they name. Later layers win,
+    except that their plugins add up.
 
     From Python, a class may stand where a name would, and an object where a path would.
     """
@@ -64,7 +65,7 @@ class Configuration:
     def __init__(self, layers: Sequence[Layer]) -> None:
         self._layers = layers
         given = _merged(layer.data for layer in layers)
-        plugins = _as_list(given.get("plugins"))
+        plugins = [plugin for layer in layers for plugin in _as_list(layer.data.get("plugins"))]
         self.registry = Registry(plugins)
         given["plugins"] = [os.fspath(p) for p in plugins if isinstance(p, str | os.PathLike)]
         self._name_classes(given)

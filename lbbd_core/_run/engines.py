@@ -15,6 +15,9 @@ from lbbd_core._run.state import RunState
 LAST_LOOK = 0.3
 """Seconds to complete the candidate of a master that the time limit cut short."""
 
+SUGGESTION_SHARE = 0.05
+"""The share of the time so far that a suggestion may take, where that is more than its setting."""
+
 
 def loop(master: Master, checker: Checker, state: RunState) -> None:
     search = _Search(checker, state, in_tree=False)
@@ -60,7 +63,8 @@ def _conclude(result: MasterResult, state: RunState) -> None:
         raise RunError(
             f"the master finished at {bound:.12g} with no cut left to add, but the best checked "
             f"solution has objective {incumbent.objective:.12g}: the master's objective, the "
-            "tasks' allowances and the problem's check do not agree"
+            "tasks' allowances and the problem's check do not agree, or the numbers are beyond "
+            "the solver's precision"
         )
     # The gap is the solver's tolerance. That is a proof unless a known step could hide in it.
     close = abs(incumbent.objective - bound) <= 1e-6 * max(1.0, abs(bound))
@@ -108,15 +112,21 @@ class _Search:
         return self._state.cutoff
 
     def check(self, candidate: Candidate) -> Verdict:
-        verdict = self.suggest(candidate)
+        verdict = self._verdict(candidate, self.budget)
         if not verdict.accepted and not verdict.cuts:
             _give_up(verdict, self._checker, self._state)
         return verdict
 
     def suggest(self, candidate: Candidate) -> Verdict:
+        seconds = self._state.problem.settings.master.suggestion_seconds
+        if seconds is not None:
+            seconds = max(seconds, SUGGESTION_SHARE * self._state.seconds)
+        return self._verdict(candidate, self.budget.within(seconds))
+
+    def _verdict(self, candidate: Candidate, budget: Budget) -> Verdict:
         if self._state.stop_reason is StopReason.ITERATION_LIMIT:
             return Verdict(False, (), {})
-        verdict = self._checker.check(candidate, self.budget)
+        verdict = self._checker.check(candidate, budget)
         if self._in_tree:
             self._state.count_iteration()
         return verdict

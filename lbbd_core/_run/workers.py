@@ -76,13 +76,16 @@ class Workers:
         return False
 
     def _attempt(self, task: Task, budget: Budget, pool: Pool | None) -> Outcome:
-        own = budget.within(self._settings.subproblem_time_limit)
+        limit = self._settings.subproblem_time_limit
+        own = budget.within(limit)
         self.running.append(task)
         try:
             if pool is None:
                 return self._subproblem.solve(task, own)
             future = pool.submit(task, own)
-            hung_at = time.monotonic() + own.remaining() * 1.05 + HUNG_AFTER
+            # The shorter budget of a probe or a suggestion is a wish, and no reason to end a run.
+            allowed = self._state.budget.within(limit).remaining()
+            hung_at = time.monotonic() + allowed * 1.05 + HUNG_AFTER
             while not wait([future], timeout=0.05).done:
                 # A worker process does not hear the run's stop signal, and is killed at the end.
                 if self._closed or (self._told_to_stop() and not isinstance(pool, ThreadPool)):

@@ -1,0 +1,181 @@
+"""Where subproblems run, and what happens when one raises, hangs or kills its worker."""
+
+import os
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import psutil
+import pytest
+
+import lbbd_core as lbbd
+from tests.core import toy
+from tests.core.commands import TOY, assignments, saved, strict_json
+from tests.core.commands import lbbd as command
+
+DATA = toy.instance(3, items=4, room=99)
+
+
+def solve(tmp_path, executor, options, **settings):
+    """Through the plugin file, as a run file would."""
+    options = {"log": str(tmp_path / "log"), **options}
+    settings = {"workers": 2, "plugins": [TOY], **settings}
+    return lbbd.solve("toy", DATA, executor=executor, options=options, **settings)
+
+
+def logged(tmp_path):
+    return [line.split() for line in (tmp_path / "log").read_text().splitlines()]
+
+
+def assert_no_worker_is_left(tmp_path):
+    assert not [
+        p for p, _ in logged(tmp_path) if int(p) != os.getpid() and psutil.pid_exists(int(p))
+    ]
+
+
+@pytest.mark.parametrize("executor", ["auto", "serial", "threads", "processes"])
+def test_every_executor_proves_the_optimum_where_it_says(executor, tmp_path):
+    result = solve(tmp_path, executor, {}, engine="branch-and-check")
+    assert (result.status, result.objective) == ("optimal", toy.optimum(DATA))
+    pids = {int(pid) for pid, _ in logged(tmp_path)}
+    assert (
+        os.getpid() not in pids and len(pids) <= 2
+        if executor == "processes"
+        else pids == {os.getpid()}
+    )
+    assert_no_worker_is_left(tmp_path)
+
+
+@pytest.mark.parametrize(("executor", "most"), [("serial", 1), ("threads", 2), ("auto", 2)])
+def test_no_more_tasks_run_at_once_than_there_are_workers(executor, most, monkeypatch):
+    plain, running, seen = toy.Boxes.solve, set(), []
+
+    def counted(self, task, budget):
+        running.add(task)
+        seen.append(len(running) * budget.threads)
+        try:
+            return plain(self, task, budget)
+        finally:
+            running.remove(task)
+
+    monkeypatch.setattr(toy.Boxes, "solve", counted)
+    data = toy.instance(0, items=8, boxes=4)
+    settings = {"executor": executor, "workers": 2, "iteration_limit": 2}
+    lbbd.solve(toy.Toy, data, options={"pause": 0.05}, **settings)
+    assert max(seen) == most
+
+
+def test_no_process_starts_while_screening_answers_everything(monkeypatch):
+    monkeypatch.setattr(toy.Boxes, "screen", lambda self, task: self.solve(task, None))
+    monkeypatch.setattr("lbbd_core._run.workers.WorkerProcess.__init__", lambda *_: 1 / 0)
+    assert lbbd.solve(toy.Toy, DATA, executor="processes").status == "optimal"
+
+
+def test_a_script_without_a_main_guard_can_use_processes(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        Path(TOY).read_text() + "\nimport lbbd_core\nprint('started')\n"
+        f"print(lbbd_core.solve(Toy, {DATA}, executor='processes', workers=2).objective)"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
+    assert (done.stdout.split(), done.stderr) == (["started", str(toy.optimum(DATA))], "")
+
+
+def test_a_subproblem_that_cannot_be_sent_says_so():
+    class Locked(toy.Toy):
+        def subproblem(self):
+            subproblem = super().subproblem()
+            subproblem.lock = threading.Lock()
+            return subproblem
+
+    with pytest.raises(lbbd.RunError, match="Boxes cannot be sent to a worker"):
+        lbbd.solve(Locked, DATA, executor="processes")
+    assert lbbd.solve(Locked, DATA, subproblem_time_limit=30).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("executor", "mishap"),
+    [("serial", "raise"), ("threads", "exit"), ("processes", "die"), ("auto", "freeze")],
+)
+def test_a_task_that_fails_once_is_tried_again(executor, mishap, tmp_path):
+    limit = 0.5 if mishap == "freeze" else None
+    options = {"mishap": mishap, "once": True, "box": 1}
+    result = solve(tmp_path, executor, options, subproblem_time_limit=limit)
+    assert (result.status, result.objective) == ("optimal", toy.optimum(DATA))
+    assert [luck for _, luck in logged(tmp_path)].count("unlucky") == 1
+
+
+@pytest.mark.parametrize(
+    ("executor", "mishap", "tries", "cause"),
+    [
+        ("serial", "raise", 2, r"ZeroDivisionError: no luck \(toy.py, line"),
+        ("threads", "exit", 2, "SystemExit"),
+        ("threads", "hang", 1, "it ignored its time limit"),
+        ("processes", "raise", 2, r"ZeroDivisionError: no luck \((toy.py, )?line"),
+        ("processes", "die", 2, "its worker process died"),
+        ("processes", "freeze", 2, "it ignored its time limit"),
+    ],
+)
+def test_a_task_that_keeps_failing_is_named_and_the_best_is_kept(
+    executor, mishap, tries, cause, tmp_path
+):
+    """Only box 1 is unlucky, and its neighbour, running beside it, must not take the blame."""
+    options = {"mishap": mishap, "box": 1, "after": 4, "pause": 0.02}
+    with pytest.raises(
+        lbbd.RunError, match=rf"failed on task 1 with items \[.*\]: {cause}"
+    ) as caught:
+        solve(tmp_path, executor, options, subproblem_time_limit=0.3)
+    result = caught.value.result
+    assert (result.status, result.stop_reason) == ("feasible", "error")
+    assert result.bound <= toy.optimum(DATA) <= result.objective
+    assert [luck for _, luck in logged(tmp_path)].count("unlucky") == tries
+    assert_no_worker_is_left(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("executor", "mishap"),
+    [
+        ("serial", "hang"),
+        ("processes", "freeze"),
+        pytest.param("threads", "hang", marks=pytest.mark.slow),
+    ],
+)
+def test_a_hang_is_not_taken_for_a_time_out(executor, mishap, tmp_path):
+    seconds = 5 if executor == "processes" else 1.5
+    flags = assignments(executor=executor, options__mishap=mishap, time_limit=seconds)
+    done = command("solve", "toy", saved(tmp_path, DATA), "--plugin", TOY, "--json", *flags)
+    result = strict_json(done.stdout)
+    assert (done.returncode, result["stop_reason"]) == (1, "error")
+    assert "failed on task" in result["message"] and result["seconds"] < seconds + 3
+    assert done.stderr.splitlines()[-1] == f"error: {result['message']}"
+
+
+def test_a_failure_with_no_time_left_for_a_second_try_is_still_an_error(monkeypatch):
+    def late(self, task, budget):
+        self._toil(budget)
+        raise MemoryError
+
+    monkeypatch.setattr(toy.Boxes, "solve", late)
+    with pytest.raises(lbbd.RunError, match=r"failed on task .* MemoryError"):
+        lbbd.solve(toy.Toy, DATA, time_limit=0.5)
+
+
+@pytest.mark.parametrize("engine", ["loop", "branch-and-check"])
+@pytest.mark.parametrize(
+    ("limit", "reason"), [("time_limit", "time_limit"), ("subproblem_time_limit", "undecided")]
+)
+def test_a_task_that_runs_out_of_time_proves_nothing(limit, reason, engine, tmp_path):
+    seconds = 0.6 if limit == "time_limit" else 0.05
+    options = {"mishap": "toil", "after": 4}
+    result = solve(tmp_path, "threads", options, engine=engine, **{limit: seconds})
+    assert result.stop_reason == reason and result.status in ("feasible", "unknown")
+    assert result.bound is None or result.bound <= toy.optimum(DATA)
+
+
+@pytest.mark.parametrize("engine", ["loop", "branch-and-check"])
+def test_a_hard_suggestion_is_dropped_and_the_run_goes_on(engine, tmp_path):
+    options = {"mishap": "toil", "once": True}
+    settings = {"engine": engine, "master": {"suggestion_seconds": 0.05}, "time_limit": 30}
+    result = solve(tmp_path, "serial", options, **settings)
+    assert (result.status, result.objective) == ("optimal", toy.optimum(DATA))
