@@ -1,25 +1,32 @@
 vehicle: {cost: 80, range: 50}
 sites:
-  - {name: "1", fixed_cost: 1610, capacity: 238}
-  - {name: "2", fixed_cost: 2553, capacity: 268}
+  - {name: "1", fixed_cost: 1471, capacity: 130}
+  - {name: "2", fixed_cost: 959, capacity: 139}
+  - {name: "3", fixed_cost: 1049, capacity: 130}
 clients:
-  - {name: "1", demand: 23}
-  - {name: "2", demand: 19}
-  - {name: "3", demand: 24}
-  - {name: "4", demand: 23}
-  - {name: "5", demand: 24}
-  - {name: "6", demand: 12}
+  - {name: "1", demand: 20}
+  - {name: "2", demand: 24}
+  - {name: "3", demand: 13}
+  - {name: "4", demand: 13}
+  - {name: "5", demand: 27}
+  - {name: "6", demand: 25}
+  - {name: "7", demand: 15}
+  - {name: "8", demand: 18}
 cost:
-  - [48, 84]
-  - [14, 13]
-  - [49, 35]
-  - [90, 3]
-  - [13, 49]
-  - [77, 34]
+  - [59, 64, 3]
+  - [58, 74, 27]
+  - [50, 2, 37]
+  - [48, 93, 1]
+  - [39, 48, 44]
+  - [49, 31, 76]
+  - [11, 36, 80]
+  - [75, 32, 30]
 distance:
-  - [37, 35]
-  - [42, 30]
-  - [40, 37]
-  - [27, 12]
-  - [33, 23]
-  - [49, 16]
+  - [44, 32, 36]
+  - [37, 35, 45]
+  - [33, 33, 47]
+  - [32, 21, 16]
+  - [48, 24, 48]
+  - [36, 22, 49]
+  - [40, 48, 21]
+  - [12, 10, 15]
