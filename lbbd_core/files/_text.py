@@ -134,7 +134,9 @@ def _western(data: bytes, path: PathLike) -> str:
         return text
     sample = data[:100_000].decode("utf-8", "replace")
     if len(sample) - len(sample.encode("ascii", "ignore")) > 2 * sample.count("\ufffd") > 0:
-        return _strictly(data, "utf-8", path)  # UTF-8 with a stray byte, which this finds
+        # Mostly UTF-8, so the place to show is the first byte that is not.
+        cause = "the text is not valid UTF-8 (a stray byte, or another encoding); save it as UTF-8"
+        raise InputError(cause, path, line_at(sample, sample.index("\ufffd")))
     at = doubt.start()
     word = re.search(r"\w*$", text[max(0, at - 20) : at])
     rest = re.match(r".[^\s,;:\"']{0,20}", text[at : at + 21])
