@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from lbbd_examples.scheduling import energy
 from lbbd_examples.scheduling.instance import Instance, Objective
 
-ROWS_PER_MACHINE = 60
+ROWS_PER_MACHINE = 120
 """Varied time windows give thousands of energy rows. The fullest ones do nearly all the work."""
 
 
@@ -39,9 +39,8 @@ def _add_energy(model: Any, instance: Instance, objective: Objective, rescaled: 
     model.work_fits_the_makespan = pyo.ConstraintList()
     for i, operations in enumerate(instance.operations):
         capacity = instance.capacities[i]
-        amounts = frozenset(o.resource for o in operations.values())
-        plain = (energy.plain_scale(capacity, amounts),)
-        scales = energy.all_scales(capacity, amounts) if rescaled else plain
+        plain = [energy.plain_scale(operations, capacity)]
+        scales = energy.all_scales(operations, capacity) if rescaled else plain
 
         overfull = [row for row in energy.window_rows(operations, scales) if row.load > 1]
         for row in sorted(overfull, key=lambda row: -row.load)[:ROWS_PER_MACHINE]:
@@ -55,8 +54,12 @@ def _add_energy(model: Any, instance: Instance, objective: Objective, rescaled: 
     if objective == "makespan":
         model.job_fits_the_makespan = pyo.ConstraintList()
         for j, choice in enumerate(instance.choices):
-            end = sum((o.release + o.duration) * model.x[j, i] for i, o in choice.items())
-            model.job_fits_the_makespan.add(end <= model.makespan)
+            ends = {
+                i: max(o.release + o.duration, instance.least_makespan) for i, o in choice.items()
+            }
+            model.job_fits_the_makespan.add(
+                sum(ends[i] * model.x[j, i] for i in ends) <= model.makespan
+            )
 
 
 def _work(model: Any, row: energy.Row, machine: int) -> Any:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from lbbd_core import Candidate, Master, Problem, PyomoMaster, Subproblem, Var
+from lbbd_core import Budget, Candidate, Master, Problem, PyomoMaster, Subproblem, Var
 from lbbd_examples.scheduling.check import check_schedule
 from lbbd_examples.scheduling.cuts import Analytic
+from lbbd_examples.scheduling.greedy import first_schedule
 from lbbd_examples.scheduling.instance import Instance, Objective
 from lbbd_examples.scheduling.reader import read_instance
 from lbbd_examples.scheduling.solution import (
@@ -26,6 +27,9 @@ class Options(BaseModel):
 
     objective: Objective = "cost"
 
+    subproblem: Literal["search", "cp-sat"] = "search"
+    """Whether a compiled search takes turns with CP-SAT, or CP-SAT works alone."""
+
 
 class Scheduling(Problem[Instance]):
     """Planning and scheduling: jobs with time windows on cumulative machines."""
@@ -36,9 +40,18 @@ class Scheduling(Problem[Instance]):
     models = ("assignment", "monolith")
     relaxations = ("scaled-energy", "energy", "none")
     presets = {
-        "tuned": {"cuts": ["analytic"], "strengthen": ["deletion"]},
-        "hooker": {"master": {"relaxation": "energy"}, "cuts": ["analytic"]},
-        "monolith": {"master": {"model": "monolith"}},
+        "tuned": {
+            "engine": "branch-and-check",
+            "cuts": ["analytic"],
+            "strengthen": ["core", "deletion"],
+            "strengthen_budget": {"seconds": 0.3},
+        },
+        "hooker": {
+            "master": {"relaxation": "energy"},
+            "cuts": ["analytic"],
+            "options": {"subproblem": "cp-sat"},
+        },
+        "monolith": {"master": {"model": "monolith"}, "options": {"subproblem": "cp-sat"}},
     }
 
     @classmethod
@@ -58,10 +71,18 @@ class Scheduling(Problem[Instance]):
         )
 
     def subproblem(self) -> Subproblem:
+        with_cores = "core" in self.settings.strengthen
+        if self.options.subproblem == "search":
+            from lbbd_examples.scheduling.tuned import SearchedSchedule
+
+            return SearchedSchedule(self.instance, self.options.objective, with_cores)
         from lbbd_examples.scheduling.subproblem import MachineSchedule
 
-        with_cores = "core" in self.settings.strengthen
         return MachineSchedule(self.instance, self.options.objective, with_cores)
+
+    def first_solution(self, budget: Budget) -> Schedule | None:
+        starts = first_schedule(self.instance, self.options.objective, budget)
+        return None if starts is None else make_schedule(self.instance, starts)
 
     def assemble(self, candidate: Candidate, parts: Mapping[int, Any]) -> Schedule:
         return make_schedule(self.instance, parts)

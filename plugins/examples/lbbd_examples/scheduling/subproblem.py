@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from lbbd_core import Budget, Candidate, Outcome, Subproblem, Task, Var
 from lbbd_core.cpsat import solve_cpsat
-from lbbd_examples.scheduling.greedy import quick_schedule
+from lbbd_examples.scheduling.greedy import Starts, quick_schedule
 from lbbd_examples.scheduling.instance import Instance, Objective, Operation
 from lbbd_examples.scheduling.variables import makespan, x
 
@@ -42,25 +42,22 @@ class MachineSchedule(Subproblem):
         )
 
     def screen(self, task: Task) -> Outcome | None:
-        end, capacity = _wanted_end(task), self._instance.capacities[task.key]
+        end, capacity = wanted_end(task), self._instance.capacities[task.key]
         operations = self._operations(task, end)
         starts = quick_schedule(operations, capacity, tries=30)
-        if starts is None:
-            return None
-        value = max((starts[j] + o.duration for j, o in operations.items()), default=0)
-        return Outcome.feasible(starts, value if self._timed else None)
+        return None if starts is None else self._found(task, starts)
 
     def solve(self, task: Task, budget: Budget) -> Outcome:
         if task.threshold is not None or task.allowance is None:
-            return self._search(task, budget)
+            return self._cpsat(task, budget)
         # Meeting the master's makespan is easier than finding the least, and is all that is asked.
-        outcome = self._search(replace(task, threshold=math.floor(task.allowance) + 1), budget)
+        outcome = self._cpsat(replace(task, threshold=math.floor(task.allowance) + 1), budget)
         if outcome.bound is None:
             return outcome
-        least = self._search(task, budget, at_least=int(outcome.bound))
+        least = self._cpsat(task, budget, at_least=int(outcome.bound))
         return outcome if least == Outcome.unknown() else least
 
-    def _search(self, task: Task, budget: Budget, at_least: int = 0) -> Outcome:
+    def _cpsat(self, task: Task, budget: Budget, at_least: int = 0) -> Outcome:
         operations = self._operations(task)
         model = cp_model.CpModel()
         end = model.new_int_var(at_least, max(at_least, self._instance.horizon), "end")
@@ -85,6 +82,10 @@ class MachineSchedule(Subproblem):
             present=present,
         )
 
+    def _found(self, task: Task, starts: Starts) -> Outcome:
+        ends = (starts[j] + o.duration for j, o in self._operations(task).items())
+        return Outcome.feasible(starts, max(ends, default=0) if self._timed else None)
+
     def _operations(self, task: Task, end: int | None = None) -> dict[int, Operation]:
         """The task's jobs, with their deadlines brought forward to ``end``."""
         operations = {j: self._instance.operations[task.key][j] for j in task.items}
@@ -93,7 +94,7 @@ class MachineSchedule(Subproblem):
         return {j: o._replace(deadline=min(o.deadline, end)) for j, o in operations.items()}
 
 
-def _wanted_end(task: Task) -> int | None:
+def wanted_end(task: Task) -> int | None:
     """The latest end that would answer the task with a yes."""
     if task.threshold is not None:
         return math.ceil(task.threshold) - 1
