@@ -30,13 +30,18 @@ def supervise(work: Callable[[], None], state: RunState) -> bool:
         if state.budget.expired():
             state.stop(StopReason.TIME_LIMIT)  # an earlier reason stands
             state.signal.interrupt()
-            leave_at = leave_at or time.monotonic() + GRACE
+            leave_at = leave_at or time.monotonic() + _grace(state)
             if time.monotonic() > leave_at:
                 return False
         if state.started:
             state.events.emit("lbbd_tick", wait=0.01, run=state)
     future.result()
     return True
+
+
+def _grace(state: RunState) -> float:
+    """A large model is slow to stop. The time limit's promise has room for that; Ctrl-C has not."""
+    return GRACE + (0.04 * state.seconds if state.stop_reason is StopReason.TIME_LIMIT else 0.0)
 
 
 @contextmanager
