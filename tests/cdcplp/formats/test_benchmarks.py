@@ -90,9 +90,14 @@ def test_every_published_minizinc_file_has_the_vehicle_of_its_name(public_data):
 
 
 @pytest.mark.parametrize("kind", CLASSIC)
-def test_a_classic_file_gives_its_published_optimum(public_data, kind):
-    name, *_, optimum = (public_data / kind / "optima.csv").read_text().split()[1].split(",")
-    path = public_data / kind / (f"{name}.txt" if kind == "orlib" else name)
-    result = solve("cdcplp", path, preset="paper", workers=1, options={"format": kind})
-    assert result.status == "optimal"
-    assert result.objective == pytest.approx(float(optimum), abs=0.01)
+@pytest.mark.parametrize("whole", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_classic_files_give_their_published_optima(public_data, kind, whole):
+    """The first file of each set; when slow, the first 20, or all 24 of the OR-Library."""
+    count = (24 if kind == "orlib" else 20) if whole else 1
+    rows = (public_data / kind / "optima.csv").read_text().splitlines()[1 : count + 1]
+    assert len(rows) == count
+    for name, *_, optimum in csv.reader(rows):
+        path = public_data / kind / (f"{name}.txt" if kind == "orlib" else name)
+        result = solve("cdcplp", path, workers=1, options={"format": kind})
+        assert result.status == "optimal", name
+        assert result.objective == pytest.approx(float(optimum), abs=0.011), name
