@@ -83,6 +83,10 @@ class CutFile:
                 headline += f" that is better than its incumbent, at {incumbent:.12g}"
             message = known.shown(headline, lost, cut=cut, conflict=origin)
             self._notebook.fault(Finding("cut", message, name, cut, lost.solution))
+        named = {var.name for _, cut, _ in self._cuts for var in cut.terms}
+        if known.all and (unseen := sorted(named - known.families)):
+            names = ", ".join(unseen)
+            self._notebook.unchecked.append(f"the cuts' terms in {names}: `values` never gave any")
         made = Counter(name for name, _ in {key[:2] for key in self._cuts})
         for generator in generators:
             if count := made[generator.name]:

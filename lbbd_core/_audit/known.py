@@ -27,6 +27,8 @@ class KnownSolutions:
     def __init__(self, problem: Problem[Any]) -> None:
         self.problem = problem
         self.all: list[Known] = []
+        self.families: set[str] = set()
+        """The names of the variables that ``values`` has ever given."""
         self._seen: set[object] = set()
         self._precision = Precision(problem.resolution())
 
@@ -36,6 +38,7 @@ class KnownSolutions:
         return self.keep(Incumbent(objective, solution, self.problem.values(solution)), source)
 
     def keep(self, checked: Incumbent, source: str) -> Known | None:
+        self.families.update(var.name for var in checked.values)
         point = Candidate(checked.values)
         identity = (checked.objective, frozenset(point.items()))
         if identity in self._seen:

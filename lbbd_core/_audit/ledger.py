@@ -118,11 +118,22 @@ class Ledger:
 
     def check_against(self, known: KnownSolutions, solutions: list[Known], budget: Budget) -> None:
         """A checked solution solves each of its own tasks, whatever the subproblem says."""
+        families = known.families
         for one in solutions:
             for task in tasks_of(self._subproblem, one.point):
                 if not budget.expired():
                     self.solve(task, budget)
                 proof = self._proofs.get(Task(task.key, task.items))
+                estimate = self._subproblem.estimate(task.key)
+                if proof and proof.outcome.bound and estimate and estimate.name not in families:
+                    # When maximising, the 0 that stands in for it would satisfy any cut.
+                    owner = type(known.problem).__name__
+                    headline = (
+                        f"{owner}.values leaves out {estimate}, so no cut on it can be tested"
+                    )
+                    message = known.shown(headline, one, task=f"{task}: {proof.proved}")
+                    self._notebook.fault(Finding("values", message, solution=one.solution))
+                    continue
                 if proof is not None and refutes(task, proof.outcome, self._sign):
                     headline = f"{self._name} claims what a checked solution disproves, for {task}"
                     claims = proof.proved

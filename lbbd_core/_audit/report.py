@@ -8,7 +8,9 @@ from typing import Any, Literal, get_args
 
 from lbbd_core._model.algebra import Cut
 
-Kind = Literal["resolution", "outcome", "monotonicity", "relaxation", "cut", "miss", "bound", "run"]
+Kind = Literal[
+    "values", "resolution", "outcome", "monotonicity", "relaxation", "cut", "miss", "bound", "run"
+]
 """Causes come before their effects: a false outcome also makes a sound generator's cut invalid."""
 
 

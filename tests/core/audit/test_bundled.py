@@ -35,7 +35,8 @@ def cases():
 @pytest.mark.parametrize(("problem", "settings"), list(cases()))
 def test_a_bundled_strategy_passes(problem, settings):
     report = assert_audit_passes(problem, SAMPLES[problem], samples=60, time_limit=12, **settings)
-    assert report.solutions > 0 and report.cuts > 0
+    assert report.solutions > 0
+    assert report.cuts > 0 or settings.get("preset") == "monolith"  # which takes no cuts
 
 
 def audit_command(*arguments):

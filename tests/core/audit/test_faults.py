@@ -105,6 +105,15 @@ def test_a_maximising_cut_that_ignores_added_items_is_caught():
     assert kinds(audit(Market, stalls(), cuts=generator(cut), **QUICK))[0] == "cut"
 
 
+def test_values_without_the_estimates_do_not_let_a_maximising_cut_pass():
+    class Forgetful(Market):
+        def values(self, solution):
+            return {y[i]: 1 for i in solution["rented"]}
+
+    assert solve(Forgetful, stalls()).status == "optimal"
+    assert kinds(audit(Forgetful, stalls(), **QUICK)) == ["values"]
+
+
 class Overconstrained(Teams):
     def model(self):
         m = super().model()
