@@ -21,7 +21,8 @@ class Analytic(CutGenerator):
 
     def cuts(self, conflict: Conflict) -> Iterator[Cut]:
         instance: Instance = self.problem.instance
-        i, jobs, bound = conflict.task.key, conflict.task.items, conflict.bound
+        i: int = conflict.task.key
+        jobs, bound = conflict.task.items, conflict.bound
         assert bound is not None  # any jobs can be sequenced, so no task is infeasible
         machine = instance.machines[i]
         most = max(0, bound - instance.least_makespan)  # beyond this the cut asks nothing anyway

@@ -9,7 +9,8 @@ no job must take. Idle capacity uses slack up, and so does a job that runs earli
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
@@ -20,9 +21,21 @@ WAITING = -1
 NEVER = 1 << 40
 
 Array = np.ndarray[Any, np.dtype[np.int64]]
+F = TypeVar("F", bound=Callable[..., Any])
 
 
-@njit(cache=True, nogil=True)
+def _compiled(function: F) -> F:
+    try:
+        return cast(F, njit(cache=True, nogil=True)(function))
+    except RuntimeError:  # there is no folder to cache it in
+        return cast(F, njit(nogil=True)(function))
+
+
+def _inlined(function: F) -> F:
+    return cast(F, njit(inline="always")(function))
+
+
+@_compiled
 def depth_first(
     jobs: Array,
     capacity: int,
@@ -92,18 +105,18 @@ def depth_first(
     return FOUND
 
 
-@njit(inline="always")
+@_inlined
 def _latest(jobs: Array, j: int) -> Any:
     return jobs[j, DEADLINE] - jobs[j, DURATION]
 
 
-@njit(inline="always")
+@_inlined
 def _before(jobs: Array, j: int, start: int, end: int) -> Any:
     """How much of job j runs before ``end``."""
     return max(0, min(jobs[j, DURATION], end - start))
 
 
-@njit(inline="always")
+@_inlined
 def _may_start(jobs: Array, starts: Array, j: int, now: int, free: int, free_before: int) -> Any:
     """Whether job j fits now, and would not have fitted a moment ago."""
     return (
@@ -114,7 +127,7 @@ def _may_start(jobs: Array, starts: Array, j: int, now: int, free: int, free_bef
     )
 
 
-@njit(inline="always")
+@_inlined
 def _next_event(jobs: Array, starts: Array, now: int, free: int) -> tuple[int, int]:
     """The next end or release, and the capacity that it frees. NEVER if waiting leads nowhere."""
     then, freed, too_late = NEVER, 0, NEVER
@@ -132,7 +145,7 @@ def _next_event(jobs: Array, starts: Array, now: int, free: int) -> tuple[int, i
     return (then if then < too_late else NEVER), freed
 
 
-@njit(inline="always")
+@_inlined
 def _pay_for_start(
     jobs: Array, sizes: Array, ends: Array, j: int, now: int, slack: Array, level: int
 ) -> bool:
@@ -144,7 +157,7 @@ def _pay_for_start(
     return least >= 0
 
 
-@njit(inline="always")
+@_inlined
 def _pay_for_wait(
     jobs: Array,
     starts: Array,
@@ -170,7 +183,7 @@ def _pay_for_wait(
     return least >= 0
 
 
-@njit(inline="always")
+@_inlined
 def _state_hashes(
     jobs: Array, tags: Array, starts: Array, now: int, free_before: int
 ) -> tuple[int, int]:
@@ -188,7 +201,7 @@ def _state_hashes(
     return first, second | 1
 
 
-@njit(inline="always")
+@_inlined
 def _mixed(value: int) -> Any:
     """Scatter a number's bits, as the SplitMix64 generator does."""
     z = np.uint64(value)

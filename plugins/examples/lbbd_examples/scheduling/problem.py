@@ -55,7 +55,7 @@ class Scheduling(Problem[Instance]):
     }
 
     @classmethod
-    def read(cls, path: Path, options: Options) -> Instance:
+    def read(cls, path: Path, options: Any) -> Instance:
         return read_instance(path)
 
     def master(self) -> Master:
