@@ -101,6 +101,10 @@ class CutFile:
             self._notebook.checked.append(
                 f"that the candidate is excluded, in {answers} to a conflict"
             )
+        else:
+            self._notebook.unchecked.append(
+                "that the candidate is excluded: none that the master proposes got a cut"
+            )
 
 
 class Provoker:
