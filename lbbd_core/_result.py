@@ -89,5 +89,6 @@ class Result(BaseModel):
             raise InputError(cause, path, ".".join(map(str, keys))) from None
 
     def __repr_args__(self) -> Any:
-        shown = ("status", "stop_reason", "objective", "bound", "seconds", "iterations", "cuts")
-        return [(name, getattr(self, name)) for name in shown]
+        shown = {"status", "stop_reason", "objective", "bound", "seconds", "iterations", "cuts"}
+        plain = self.model_dump(mode="json", include=shown)
+        return {**plain, "seconds": round(self.seconds, 3)}.items()

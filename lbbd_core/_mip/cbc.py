@@ -9,6 +9,7 @@ import signal
 import struct
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -19,7 +20,7 @@ from lbbd_core._mip.matrix import Matrix, Row
 from lbbd_core._mip.solver import Session, Solved, Solver
 from lbbd_core._model.budget import Budget
 
-PATIENCE = 0.3
+PATIENCE = 0.5
 """Seconds for CBC to write what it has, once it is asked to stop."""
 
 
@@ -31,9 +32,10 @@ class Cbc(Solver):
     def solve(self, session: Session) -> Solved:
         self._rows += _row_lines(self.take_new_rows())
         budget, cutoff = session.budget, session.cutoff()
-        options = {
+        options: dict[str, Any] = {
             "timeMode": "elapsed",
-            "seconds": min(budget.remaining(), 1e8),
+            # A little early, since CBC's solution is lost unless it has the time to write it.
+            "seconds": min(max(0.97 * budget.remaining(), budget.remaining() - 2), 1e8),
             "randomCbcSeed": budget.seed + 1,  # 0 would mean the time of day
             "ratioGap": 0,
             "allowableGap": 0,
@@ -47,20 +49,22 @@ class Cbc(Solver):
             folder = Path(name)
             (folder / "master.lp").write_text("\n".join(self._lines()))
             outputs = ["-solve", "-saveSolution", "values", "-solution", "summary"]
+            started = time.monotonic()
             if not _run(["cbc", "master.lp", *flags, *outputs], folder, budget):
                 return Solved()
-            return self._read(folder, cutoff, budget)
+            late = time.monotonic() - started >= float(options["seconds"])
+            return self._read(folder, cutoff, cut_short=late or budget.expired())
 
-    def _read(self, folder: Path, cutoff: float, budget: Budget) -> Solved:
+    def _read(self, folder: Path, cutoff: float, cut_short: bool) -> Solved:
         log = (folder / "log").read_text(errors="replace")
         if "No match for" in log or not (folder / "summary").exists():
-            if budget.expired():
+            if cut_short:
                 return Solved()
             raise RunError(f"CBC failed: {' '.join(log.splitlines()[-4:])}")
         summary = (folder / "summary").read_text().partition("\n")[0]
         if summary.startswith(("Infeasible", "Integer infeasible")):
             # CBC also says this of a first LP that its time limit cut short.
-            return Solved() if budget.remaining() < 0.05 else Solved(cutoff, finished=True)
+            return Solved() if cut_short else Solved(cutoff, finished=True)
         if summary.startswith("Unbounded"):
             return Solved(min(cutoff, self.matrix.no_optimum()), finished=True)
         point = None if "no integer solution" in summary else self._point(folder / "values")
@@ -73,14 +77,16 @@ class Cbc(Solver):
     def _point(self, path: Path) -> Sequence[float] | None:
         """From the binary file, since the text one keeps only eight digits."""
         data = path.read_bytes()
-        rows, columns = struct.unpack_from("ii", data)
-        point = struct.unpack_from(f"{columns}d", data, 16 + 16 * rows)
+        (rows,) = struct.unpack_from("i", data)
+        point = struct.unpack_from(f"{len(self.matrix.keys)}d", data, 16 + 16 * rows)
         return point if all(row.holds(point) for row in self.matrix.rows) else None
 
     def _lines(self) -> Iterator[str]:
         matrix = self.matrix
         yield "Minimize"
-        yield "cost: " + _sum(enumerate(matrix.costs))  # names every column, and so orders them
+        # This names every column, and so orders them. CBC 2.10 aborts on some models with only
+        # two, so there are two spare ones.
+        yield "cost: " + _sum(enumerate([*matrix.costs, 0.0, 0.0]))
         yield "Subject To"
         yield from self._rows
         yield "Bounds"

@@ -187,6 +187,8 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
                 verdict = scip.session.search.check(scip.matrix.candidate(scip.point(None)))
                 if verdict.accepted:
                     return SCIP_RESULT.FEASIBLE
+                if scip.matrix.contradictory:  # a cut without variables has removed everything
+                    return SCIP_RESULT.CUTOFF
                 if self._add_waiting_cuts():
                     return SCIP_RESULT.CONSADDED
                 if verdict.cuts and self.model.getPseudoBranchCands()[1]:

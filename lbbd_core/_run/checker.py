@@ -45,7 +45,7 @@ class Checker:
         self.dispatcher = Dispatcher(subproblem, state)
         self._state = state
         self._master = master
-        self._subproblem = subproblem
+        self.subproblem = subproblem
         self._generators = generators
         self._strengtheners = strengtheners
         self._lock = threading.RLock()
@@ -54,8 +54,8 @@ class Checker:
         with self._lock, self._timing("other_seconds"):
             self._state.ensure_open()
             self._state.statistics.candidates += 1
-            sign = self._subproblem.sense.value
-            tasks = tasks_of(self._subproblem, candidate)
+            sign = self.subproblem.sense.value
+            tasks = tasks_of(self.subproblem, candidate)
             with self._timing("subproblem_seconds"):
                 outcomes = dict(zip(tasks, self.dispatcher.solve_all(tasks, budget), strict=True))
             accepted = all(satisfies(task, outcomes[task], sign) for task in tasks)
@@ -85,7 +85,7 @@ class Checker:
 
     def undecided(self, verdict: Verdict) -> Task:
         """A task that stands in the way of a candidate which has no cuts and is not accepted."""
-        sign = self._subproblem.sense.value
+        sign = self.subproblem.sense.value
         return next(t for t, outcome in verdict.outcomes.items() if not satisfies(t, outcome, sign))
 
     def _complete(
@@ -111,7 +111,7 @@ class Checker:
             outcome,
             candidate,
             self._state.incumbent,
-            self._subproblem,
+            self.subproblem,
             solve=lambda other: self.dispatcher.solve(other, budget),
             domain=self._master.domain,
         )

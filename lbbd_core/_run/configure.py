@@ -97,8 +97,11 @@ class Configuration:
         raise self._source(keys).error(cause, *keys) from None
 
     def _source(self, keys: Keys) -> Layer:
-        """The last layer that sets the most of ``keys``."""
-        return max(reversed(self._layers), key=lambda layer: _depth(layer.data, keys))
+        """The last layer that sets the most of ``keys``. What none sets is missing from a file."""
+        source = max(reversed(self._layers), key=lambda layer: _depth(layer.data, keys))
+        if _depth(source.data, keys):
+            return source
+        return next((layer for layer in self._layers if layer.error is not _unplaced), source)
 
     def _name_classes(self, given: dict[str, Any]) -> None:
         def named(value: Any) -> Any:

@@ -31,7 +31,7 @@ def loop(master: Master, checker: Checker, state: RunState) -> None:
             verdict = checker.check(result.candidate, _budget_to_complete(state))
         state.count_iteration()
         if verdict is None or verdict.accepted:
-            return _conclude(result, state)
+            return _conclude(result, checker, state)
         if not verdict.cuts:
             return _give_up(verdict, checker, state)
         if state.cut_count == cuts_before and not state.signal.raised:
@@ -44,13 +44,13 @@ def branch_and_check(master: Master, checker: Checker, state: RunState) -> None:
     result = master.branch_and_check(_Search(checker, state, in_tree=True))
     if result.bound is not None:
         state.report_bound(result.bound)
-    _conclude(result, state)
+    _conclude(result, checker, state)
 
 
 ENGINES = {"loop": loop, "branch-and-check": branch_and_check}
 
 
-def _conclude(result: MasterResult, state: RunState) -> None:
+def _conclude(result: MasterResult, checker: Checker, state: RunState) -> None:
     """The master has nothing more to propose. Say why the run ends, if no proof or limit does."""
     if state.signal.raised:
         return
@@ -60,11 +60,14 @@ def _conclude(result: MasterResult, state: RunState) -> None:
     if incumbent is None or bound is None:
         raise RunError("the master finished without a bound, or without a checked solution")
     if abs(incumbent.objective - bound) > 1e-3 + 1e-5 * abs(bound):
+        sense, hint = checker.subproblem.sense, ""
+        if sense is not state.problem.sense:
+            hint = f". Is Subproblem.sense meant to be {sense.name}, unlike Problem.sense?"
         raise RunError(
             f"the master finished at {bound:.12g} with no cut left to add, but the best checked "
             f"solution has objective {incumbent.objective:.12g}: the master's objective, the "
             "tasks' allowances and the problem's check do not agree, or the numbers are beyond "
-            "the solver's precision"
+            f"the solver's precision{hint}"
         )
     # The gap is the solver's tolerance. That is a proof unless a known step could hide in it.
     close = abs(incumbent.objective - bound) <= 1e-6 * max(1.0, abs(bound))

@@ -76,7 +76,7 @@ class Job:
                 state.events.emit("lbbd_run_finished", wait=0.2, run=state, result=result)
             except LbbdError as error:
                 failure = failure or error
-                result = result_of(state, failure, registry.warnings())
+            result = result_of(state, failure, registry.warnings())  # with the listeners' troubles
         if isinstance(failure, RunError):
             failure.result = result
         if failure is not None:

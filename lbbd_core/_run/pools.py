@@ -103,7 +103,10 @@ class WorkerProcess:
     def _keep(self, subproblem: bytes) -> None:
         """Linux ties a child's life to the thread that starts it, so this one outlives it."""
         try:
-            if hasattr(signal, "pthread_sigmask"):  # inherited: Ctrl-C cannot hit the start-up
+            if sys.platform != "win32":  # the mask is inherited, so Ctrl-C cannot hit the start-up
+                from multiprocessing import resource_tracker
+
+                resource_tracker.ensure_running()  # when loky starts it, the mask is cleared
                 signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             self._loading.set_result(self._executor.submit(_start_worker, subproblem, os.getpid()))
         except Exception as error:

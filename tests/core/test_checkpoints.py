@@ -14,7 +14,7 @@ from tests.core import toy
 from tests.core.commands import TOY, assignments, saved, started, strict_json, wait_until
 from tests.core.toy import Toy, ToyMax
 
-DATA = toy.instance(3, items=6, room=99)
+DATA = toy.instance(3, room=99)
 STORED = Path(__file__).parents[1] / "stored" / "v1"
 
 
@@ -104,9 +104,9 @@ def test_a_checkpoint_that_can_no_longer_be_written_costs_only_a_warning(tmp_pat
 
 
 def test_start_takes_an_earlier_solution_and_none_of_its_claims(tmp_path):
-    path = saved(tmp_path, {"solution": [0] * 6, "status": "optimal", "bound": 999})
+    path = saved(tmp_path, {"solution": [0] * 5, "status": "optimal", "bound": 999})
     result = lbbd.solve(Toy, DATA, start=path)
-    assert result.statistics.first_solution_objective == toy.cost_of(DATA, [0] * 6)
+    assert result.statistics.first_solution_objective == toy.cost_of(DATA, [0] * 5)
     assert result.objective == toy.optimum(DATA)
     with pytest.raises(lbbd.InputError, match="does not fit this instance"):
         lbbd.solve(Toy, {**DATA, "room": [9, 9]}, start=path)

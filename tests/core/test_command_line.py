@@ -91,6 +91,7 @@ def test_each_ending_has_its_exit_code(data, flag, code, status, call, tmp_path)
         ("solve toy instance.json --start instance.json", "this is no result"),
         ("run run.yaml --out run.yaml", "already uses that file"),
         ("run instance.json", "instance.json"),
+        ("run nameless.yaml", "nameless.yaml: "),
         ("run missing.yaml", "missing.yaml"),
     ],
 )
@@ -98,6 +99,7 @@ def test_bad_input_gets_one_line_and_exit_code_2_before_any_solving(
     arguments, complaint, call, tmp_path
 ):
     saved(tmp_path, {"problem": "toy", "instance": "instance.json"}, "run.yaml")
+    saved(tmp_path, {"instance": "instance.json"}, "nameless.yaml")
     code, out, err = call(*arguments.split(), "--json")
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert err.startswith("error: ") and complaint in err

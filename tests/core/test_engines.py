@@ -21,7 +21,7 @@ BACK_ENDS = [
 
 def assert_proves(result, optimum):
     expected = ("infeasible", None, None) if optimum is None else ("optimal", optimum, optimum)
-    assert (result.status, result.objective, result.bound) == expected
+    assert (result.status, result.objective, result.bound) == expected, result.settings["seed"]
     assert result.stop_reason == "converged"
     sign = 1 if result.sense == "min" else -1
     for point in result.trace:
@@ -33,8 +33,7 @@ def fuzz(back_end, seeds):
     whole = back_end.get("master", {}).get("solver") == "cpsat"
     for seed in seeds:
         data = hidden_rows.program(seed, whole)
-        print("seed", seed)
-        assert_proves(hidden_rows.solve(data, **back_end), hidden_rows.optimum(data))
+        assert_proves(hidden_rows.solve(data, seed=seed, **back_end), hidden_rows.optimum(data))
 
 
 @pytest.mark.parametrize("back_end", BACK_ENDS)
@@ -58,8 +57,9 @@ def test_infeasibility_that_only_cuts_can_show_is_proven(back_end):
 
 @pytest.mark.parametrize("back_end", BACK_ENDS)
 def test_random_programs_with_hidden_rows_match_enumeration(back_end):
-    """114 and 259 have a cut without variables, which leaves the master nothing."""
-    fuzz(back_end, [*range(15), 114, 259])
+    """114 and 1020 have a cut without variables, which leaves the master nothing. 1038 is the
+    two-by-two model on which CBC aborts."""
+    fuzz(back_end, [*range(15), 114, 1020, 1038])
 
 
 @pytest.mark.slow

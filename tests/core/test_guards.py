@@ -161,3 +161,15 @@ def test_a_solution_that_json_would_spoil_is_warned_of():
 
     [warning] = lbbd.solve(Keyed, DATA, iteration_limit=1).warnings
     assert "keys become text" in warning
+
+
+def test_a_subproblem_left_minimising_in_a_maximising_problem_is_pointed_out():
+    class Slip(toy.ToyMax):
+        def subproblem(self):
+            subproblem = super().subproblem()
+            subproblem.sense = lbbd.Sense.MIN
+            subproblem.solve = super().subproblem().solve
+            return subproblem
+
+    with pytest.raises(lbbd.RunError, match=r"Is Subproblem\.sense meant to be MIN"):
+        lbbd.solve(Slip, DATA)

@@ -165,3 +165,12 @@ def test_a_master_that_ignores_its_cuts_does_not_loop_for_ever():
 
     result = lbbd.solve(Stuck, toy.instance(3, room=99))
     assert (result.status, result.stop_reason) == ("feasible", "precision")
+
+
+@pytest.mark.parametrize("back_end", BACK_ENDS[:5])
+def test_a_step_of_one_is_not_lost_beside_huge_costs(back_end):
+    for seed in range(6):
+        data = toy.instance(seed, items=3, room=99)
+        data["cost"][0] = [10**11 + cost for cost in data["cost"][0]]
+        result = lbbd.solve(Toy, data, workers=1, **back_end)
+        assert result.bound <= toy.optimum(data) <= result.objective

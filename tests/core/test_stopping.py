@@ -68,7 +68,8 @@ def test_a_signal_ends_a_master_solve_with_the_best_so_far(setting, how, tmp_pat
         result = stop(process, how)
     assert result == strict_json((tmp_path / "out.json").read_text())
     assert result["bound"] is None or result["bound"] <= toy.Split.OPTIMUM
-    if "appsi" not in setting:  # a solver by name hands over nothing until it ends
+    # These two hand over nothing until they end, which a loaded machine may not let them do.
+    if result["solution"] is not None or not ("appsi" in setting or "cbc" in setting):
         assert lbbd.verify(toy.Split, "-", tmp_path / "out.json") == result["objective"]
 
 
@@ -148,6 +149,13 @@ def test_the_time_limit_holds_inside_a_master_solve(back_end):
     result = lbbd.solve(toy.Split, instance, time_limit=0.8, workers=1, **back_end)
     assert result.stop_reason == "time_limit" and 0.7 < result.seconds < 0.8 * 1.05 + 1.5
     assert result.bound is None or result.bound <= toy.Split.OPTIMUM
+
+
+@slow
+@needs_cbc
+def test_cbc_hands_over_its_solution_and_bound_at_the_time_limit():
+    result = lbbd.solve(toy.Split, "-", time_limit=8, master={"solver": "cbc"})
+    assert (result.status, result.stop_reason, result.bound) == ("feasible", "time_limit", 7)
 
 
 def test_a_listener_can_stop_a_run_and_signal_handlers_are_put_back():

@@ -4,7 +4,7 @@ import ctypes
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, nullcontext, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -81,7 +81,7 @@ def _solve(
     file: Path | None, out: Path | None, plot: Path | None, as_json: bool, **given: Any
 ) -> None:
     layers = [] if file is None else [Layer.from_file(file)]
-    with _stdout_to_stderr() if as_json else nullcontext():
+    with _outputs_lent(quiet=as_json):
         configuration = Configuration([*layers, *flags.flag_layers(**given)])
         _check_outputs(configuration, file, out, plot)
         job = Job(configuration)
@@ -131,19 +131,24 @@ def _check_outputs(
 
 
 @contextmanager
-def _stdout_to_stderr() -> Iterator[None]:
-    """Keep whatever a plugin or a native solver prints out of the JSON."""
+def _outputs_lent(quiet: bool) -> Iterator[None]:
+    """Take both outputs back afterwards, since a solver that was left running may have captured
+    them. With ``quiet``, whatever a plugin or a native solver prints stays out of the JSON."""
+    streams = sys.stdout, sys.stderr
     sys.stdout.flush()
-    original = os.dup(1)
-    os.dup2(2, 1)
+    originals = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
+    if quiet:
+        os.dup2(2, 1)
     try:
         yield
     finally:
+        sys.stdout, sys.stderr = streams
         sys.stdout.flush()
         with suppress(OSError, TypeError):  # C keeps a buffer of its own
             ctypes.CDLL(None).fflush(None)
-        os.dup2(original, 1)
-        os.close(original)
+        for descriptor, original in originals.items():
+            os.dup2(original, descriptor)
+            os.close(original)
 
 
 def _show(result: Result, problem: Problem[Any]) -> None:
