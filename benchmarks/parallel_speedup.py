@@ -77,8 +77,8 @@ class Shops(lbbd.Problem):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--tasks", type=int, default=32)
-    parser.add_argument("--size", type=int, default=10, help="jobs and machines of each shop")
+    parser.add_argument("--tasks", type=int, default=60)
+    parser.add_argument("--size", type=int, default=9, help="jobs and machines of each shop")
     parser.add_argument("--dask", action="store_true", help="also time a local Dask cluster")
     arguments = parser.parse_args()
     instance = arguments.tasks, arguments.size

@@ -58,6 +58,7 @@ class _Artist:
         self._runs = runs
         self._ranking = ranking
         self._names = [standing.strategy for standing in ranking]
+        self._lines = sum(len(_short(name).splitlines()) for name in self._names)
         self._baseline = runs.manifest.baseline
         self._own = {
             name: [run for instance in runs.instances for run in runs.of(name, instance)]
@@ -79,9 +80,9 @@ class _Artist:
             axes.plot(interval, (row, row), color=colour, lw=5, alpha=0.35)
             axes.plot(standing.ratio, row, "o", color=colour)
             label = three_digits(standing.ratio)
-            axes.annotate(
-                label, (interval[1], row), (8, 0), textcoords="offset points", va="center"
-            )
+            above = {"textcoords": "offset points", "ha": "center", "fontsize": 8.5}
+            clear = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
+            axes.annotate(label, (standing.ratio, row), (0, 6), bbox=clear, **above)
             ends += interval
         axes.axvline(1, color=GREY, lw=1, zorder=1)
         margin = max(1.15, (max(ends) / min(ends)) ** 0.1)
@@ -146,9 +147,9 @@ class _Artist:
             axes.plot(self._span, self._span, color=GREY, lw=1)
             axes.scatter(base, self._times[name], s=24, facecolors=faces, edgecolors=colour)
             _log_x(axes, *self._span)
-            axes.set(yscale="log", ylim=self._span, title=_short(name, 34))
+            axes.set(yscale="log", ylim=self._span, title=_short(name, 28))
             plain_log_ticks(axes.yaxis, *self._span)
-            axes.set(xlabel=f"{_short(self._baseline, 28)} (s)", ylabel="seconds")
+            axes.set(xlabel=_short(f"{self._baseline} (s)", 30), ylabel="seconds")
         return figure
 
     def bounds(self) -> Figure:
@@ -163,16 +164,23 @@ class _Artist:
                 for field, dashes in (("objective", "-"), ("bound", (0, (2, 1)))):
                     times, values = series(record, field)
                     times = [max(FLOOR, time) for time in times]
-                    marks = {"marker": "o", "markersize": 3, "markevery": [-1] if times else []}
+                    marks = {
+                        "marker": self._marker(name),
+                        "ms": 4,
+                        "markevery": [-1] if times else [],
+                    }
                     axes.step(times, values, where="post", color=colour, ls=dashes, lw=1.4, **marks)
                     moments += [t for t, v in zip(times, values, strict=True) if not math.isnan(v)]
                 finals += [value for value in (record.objective, record.bound) if value is not None]
             _log_x(axes, min(moments, default=FLOOR) / 1.3, max(moments, default=1) * 1.3)
             _zoom(axes, finals)
-            axes.set(title=_short(instance, 32), xlabel="seconds")
-        handles = [Line2D([], [], color=self._line(name)["color"]) for name in self._names]
+            axes.set(title=_short(instance, 30), xlabel="seconds")
+        handles = [
+            Line2D([], [], color=self._line(name)["color"], marker=self._marker(name), ms=4)
+            for name in self._names
+        ]
         columns = max(1, min(5, 90 // (8 + max(len(_short(name)) for name in self._names))))
-        figure.set_figheight(figure.get_figheight() + 0.22 * math.ceil(len(handles) / columns))
+        figure.set_figheight(figure.get_figheight() + 0.22 * math.ceil(self._lines / columns))
         _legend(figure, handles, self._names, loc="outside lower left", ncols=columns)
         return figure
 
@@ -184,7 +192,8 @@ class _Artist:
                 for own in self._own.values()
             ]
         )
-        totals = parts.sum(axis=1)
+        totals = np.array([fmean(r.record.seconds for r in own) for own in self._own.values()])
+        parts[:, -1] += np.maximum(0, totals - parts.sum(axis=1))  # a crashed run reports no parts
         shares = parts / np.maximum(totals, 1e-12)[:, None]
         rows, starts = range(len(totals)), shares.cumsum(axis=1) - shares
         bars = [
@@ -204,16 +213,20 @@ class _Artist:
         place = list(self._runs.manifest.strategies).index(name)
         return {"color": COLOURS[place % len(COLOURS)], "ls": _DASHES[place % len(_DASHES)]}
 
+    def _marker(self, name: str) -> str:
+        """Tells strategies of one colour apart, where dashes mean something else."""
+        return "os^D"[list(self._runs.manifest.strategies).index(name) // len(COLOURS) % 4]
+
     def _rows(self) -> tuple[Figure, Any]:
-        figure = Figure(figsize=(WIDTH, 0.75 + 0.34 * len(self._names)))
+        figure = Figure(figsize=(WIDTH, 0.75 + 0.38 * len(self._names)))
         axes = figure.subplots()
         axes.set_yticks(range(len(self._names)), [_short(name) for name in self._names])
-        axes.set_ylim(len(self._names) - 0.4, -0.6)
+        axes.set_ylim(len(self._names) - 0.4, -0.8)
         axes.grid(False, axis="y")
         return figure, axes
 
     def _curves(self) -> tuple[Figure, Any]:
-        figure = Figure(figsize=(WIDTH, max(3.4, 0.23 * len(self._names) + 0.3)))
+        figure = Figure(figsize=(WIDTH, max(3.4, 0.22 * self._lines + 0.3)))
         handles = [Line2D([], [], **self._line(name)) for name in self._names]
         _legend(figure, handles, self._names, loc="outside right upper", handlelength=3)
         return figure, figure.subplots()
@@ -240,7 +253,7 @@ def _gaps_at(run: Run, moments: Any) -> Any:
 
 def _zoom(axes: Any, finals: Sequence[float]) -> None:
     """Early values can be so far out that they would flatten all that happens near the end."""
-    if finals:
+    if finals and axes.dataLim.height > 0:
         margin = max(max(finals) - min(finals), 0.15 * max(map(abs, finals))) or 1
         low, high = axes.get_ylim()
         axes.set_ylim(max(low, min(finals) - margin), min(high, max(finals) + margin))
@@ -266,6 +279,14 @@ def _log_x(axes: Any, low: float, high: float) -> None:
     plain_log_ticks(axes.xaxis, low, high)
 
 
-def _short(name: str, most: int = 46) -> str:
+def _short(name: str, width: int = 40) -> str:
+    """At most two lines. The names from a grid are long, and may differ only in the middle."""
     text = printable(name)
-    return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-(most // 2) :]}"
+    if len(text) > 2 * width:
+        text = f"{text[: width - 1]}…{text[-width:]}"
+    if len(text) <= width:
+        return text
+    space = text.rfind(" ", len(text) - width - 1, width + 1)
+    return (
+        f"{text[:space]}\n{text[space + 1 :]}" if space > 0 else f"{text[:width]}\n{text[width:]}"
+    )

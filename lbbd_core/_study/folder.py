@@ -25,7 +25,7 @@ class Record(Result):
 
     failure: Failure | None = None
     peak_memory_mb: float | None = None
-    machine: dict[str, str] = {}
+    hardware: dict[str, str] = {}
 
     @classmethod
     def of_failure(cls, failure: Failure, message: str, seconds: float = 0.0) -> Record:

@@ -50,7 +50,7 @@ def page(
         differing=differing,
         shared=shared,
         versions=_gathered(run.record.versions for run in runs.all),
-        machines=_gathered(run.record.machine for run in runs.all),
+        hardware=_gathered(run.record.hardware for run in runs.all),
         resamples=RESAMPLES,
     )
 
@@ -123,7 +123,7 @@ def _flat(settings: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
 
 
 def _gathered(facts: Iterable[Mapping[str, str]]) -> dict[str, str]:
-    """Every value that each fact had: runs may come from several machines, or several days."""
+    """Every value that each fact had: runs may come from several computers, or several days."""
     seen = defaultdict(set)
     for each in facts:
         for name, value in each.items():

@@ -33,7 +33,7 @@ class Order:
 
     entry: Entry
     layers: bytes
-    """Pickled, since they may hold classes that only the worker should load."""
+    """The settings' layers, then the plugins that are objects. Only the worker unpickles them."""
     paths: dict[str, list[str]]
     """The files behind the settings ``instance``, ``plugins`` and ``start``."""
     time_limit: float | None
@@ -89,7 +89,7 @@ class Plan:
         return found
 
     def _configuration(self, instance: str, strategy: Strategy) -> Configuration:
-        last = {"instance": str(self._spec.instances[instance]), "plugins": _plugins(strategy)}
+        last = {"instance": str(self._spec.instances[instance])}
         return Configuration([*strategy.layers, Layer(last, strategy.layers[0].error)])
 
     def _add(self, instance: str, strategy: Strategy, read: dict[str, Any]) -> None:
@@ -120,8 +120,10 @@ class Plan:
             "start": [os.path.abspath(settings.start)] if settings.start else [],
         }
         contents = [self._contents(path) for group in paths.values() for path in group]
-        objects = [plugin for plugin in _plugins(strategy) if not _is_path(plugin)]
-        layers = cloudpickle.dumps([*(x.data for x in strategy.layers), {"plugins": objects}])
+        objects = [plugin for plugin in _values(strategy, ["plugins"]) if not _is_path(plugin)]
+        # No layer names a file, since a worker may have its copies somewhere else.
+        bare = [{k: v for k, v in x.data.items() if k not in paths} for x in strategy.layers]
+        layers = cloudpickle.dumps([*bare, objects])
         code = _sources(strategy, ("problem", "plugins", "cuts", "strengthen"))
         for seed in self._spec.keys.seeds or [settings.seed]:
             key = _digest(contents, code, {**described.settings, "seed": seed}, _version())
@@ -164,11 +166,6 @@ def _values(strategy: Strategy, keys: Iterable[str]) -> list[Any]:
     given = [layer.data.get(key) for key in keys for layer in strategy.layers]
     lists = [value if isinstance(value, list | tuple) else [value] for value in given]
     return [value for values in lists for value in values if value is not None]
-
-
-def _plugins(strategy: Strategy) -> list[Any]:
-    """A strategy's plugins come on top of the study's, and do not replace them."""
-    return _values(strategy, ["plugins"])
 
 
 def _is_path(value: Any) -> bool:

@@ -72,7 +72,7 @@ class Study:
             return None  # damaged, and so as good as missing
 
     def _in_turn(self, orders: list[Order]) -> list[Order]:
-        """Strategies take turns on each instance, so that a change in the machine's load meets
+        """Strategies take turns on each instance, so that a change in the computer's load meets
         them alike; but only as many at a time as can keep a warm worker."""
         together = max(1, MOST_WARM // self.spec.keys.jobs)
         batch = {s.name: place // together for place, s in enumerate(self.spec.strategies)}

@@ -19,7 +19,7 @@ from lbbd_core._model.enums import StopReason
 from lbbd_core._registry import explain
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job
-from lbbd_core._study import machine
+from lbbd_core._study import hardware
 from lbbd_core._study.folder import Record
 from lbbd_core._study.plan import Order, without_paths
 
@@ -40,7 +40,7 @@ class _Clock:
             _alarm(2 * limit + 30)
         if self.warm_memory is None:
             gc.freeze()  # or a collection would walk all the libraries, inside the clock
-            self.warm_memory = machine.memory()
+            self.warm_memory = hardware.memory()
         self._send("started")
 
 
@@ -60,23 +60,23 @@ def main() -> None:
     clock = _Clock(send)
     while True:
         order = inbox.get()
-        exact = machine.reset_peak_memory()
+        exact = hardware.reset_peak_memory()
         record = _run(order, clock)
         _alarm(0)
-        peak = max(machine.memory(), machine.peak_memory() if exact else 0)
-        gc.collect()
+        peak = max(hardware.memory(), hardware.peak_memory() if exact else 0)
+        hardware.release_memory()
         solver_left = any(_lingers(t) for t in threading.enumerate() if t.name == "lbbd")
-        grown = machine.memory() > (clock.warm_memory or 0) + MOST_GROWTH_MB
+        grown = hardware.memory() > (clock.warm_memory or 0) + MOST_GROWTH_MB
         record = record.model_copy(update={"peak_memory_mb": peak})
         send((record, not (record.failure or solver_left or grown)))
 
 
 def _run(order: Order, clock: _Clock) -> Record:
     try:
-        layers = pickle.loads(order.layers)
+        *layers, objects = pickle.loads(order.layers)
         last = {
             "instance": order.paths["instance"][0],
-            "plugins": [*order.paths["plugins"], *layers[-1]["plugins"]],
+            "plugins": [*order.paths["plugins"], *objects],
             "start": next(iter(order.paths["start"]), None),
             "seed": order.entry.seed,
         }

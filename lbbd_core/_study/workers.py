@@ -13,7 +13,7 @@ from contextlib import suppress
 from typing import Any
 
 from lbbd_core._run.children import end_child, last_words, start_child
-from lbbd_core._study import machine
+from lbbd_core._study import hardware
 from lbbd_core._study.folder import Record
 from lbbd_core._study.plan import Order
 
@@ -52,7 +52,7 @@ class Worker:
             try:
                 answer = self._answers.get(timeout=0.25)
             except queue.Empty:
-                peak = max(peak, machine.memory(self._process.pid, children=True))
+                peak = max(peak, hardware.memory(self._process.pid, children=True))
                 answer = "nothing" if self.alive() else None
             now = time.monotonic()
             seconds = 0.0 if started is None else now - started
@@ -70,7 +70,7 @@ class Worker:
                 record = Record.of_failure("overran", f"{late}, and it was ended", seconds)
                 break
         peak = max(peak, record.peak_memory_mb or 0)
-        seen = {"peak_memory_mb": round(peak, 1) or None, "machine": machine.describe()}
+        seen = {"peak_memory_mb": round(peak, 1) or None, "hardware": hardware.describe()}
         return Record.model_validate({**dict(record), **seen})
 
     def alive(self) -> bool:

@@ -38,10 +38,10 @@ class Desk:
         return {path.name: path.read_text() for path in self.out.glob("runs/*.json")}
 
     def logged(self):
-        """The pid, the parent's pid and the plugin's file, for each task so far."""
+        """The pid and the parent's pid, for each task so far."""
         log = self.path / "log"
         lines = log.read_text().splitlines() if log.exists() else []
-        return [(int(a), int(b), c) for a, b, c in (line.split(" ", 2) for line in lines)]
+        return [tuple(map(int, line.split())) for line in lines]
 
 
 def made_up(path, results, *, limit=100, shift=1.0, groups=None, title="Made up", resolution=1):

@@ -77,7 +77,7 @@ class Even(Subproblem):
         print("a plugin may print")
         if options.log:
             with open(options.log, "a") as log:
-                log.write(f"{os.getpid()} {os.getppid()} {__file__}\n")
+                log.write(f"{os.getpid()} {os.getppid()}\n")
         while options.gate and os.path.exists(options.gate) and not budget.expired():
             time.sleep(0.01)
         time.sleep(options.pause)

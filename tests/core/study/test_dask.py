@@ -28,6 +28,16 @@ def refuse(event, arguments):
 sys.addaudithook(refuse)
 """
 
+NO_SHARED_DISK = """
+import sys
+
+if "lbbd_core._study.worker" in sys.modules:
+    assert not __file__.startswith({desk!r})
+    read = Least.read
+    Least.read = lambda path, options: [] if path.is_relative_to({desk!r}) else read(path, options)
+"""
+"""Ends a plugin, so that a run fails if it uses the study's own files and not their copies."""
+
 
 @pytest.fixture(autouse=True)
 def loopback_only(tmp_path, monkeypatch):
@@ -72,10 +82,12 @@ def held_study(desk):
 
 def test_a_worker_killed_mid_study_loses_no_run_and_doubles_none(desk, cluster):
     held_study(desk)
+    with open(desk.path / "picks.py", "a") as plugin:
+        plugin.write(NO_SHARED_DISK.format(desk=str(desk.path)))
     with desk.start("--cluster", cluster.address) as command:
         try:
             wait_until(lambda: len(desk.logged()) == 2)
-            assert {parent for _, parent, _ in desk.logged()} == {w.pid for w in cluster.workers}
+            assert {parent for _, parent in desk.logged()} == {w.pid for w in cluster.workers}
             cluster.workers[0].kill()
         finally:
             (desk.path / "gate").unlink()
@@ -85,15 +97,14 @@ def test_a_worker_killed_mid_study_loses_no_run_and_doubles_none(desk, cluster):
     rows = [(row["instance"], row["seed"], row["status"], row["objective"]) for row in desk.rows()]
     assert rows == [(name, seed, "optimal", optima[name]) for name in optima for seed in "01"]
     assert len(desk.saved()) == progress.count("  optimal  ") == 6
-    assert not any(file.startswith(str(desk.path)) for _, _, file in desk.logged())  # a copy
-    wait_until(lambda: all(gone(pid) for pid, _, _ in desk.logged()))
+    wait_until(lambda: all(gone(pid) for pid, _ in desk.logged()))
 
     # The surviving worker then takes one run's subproblems.
     (desk.path / "log").unlink()
     with solving(desk, f"scheduler={cluster.address}") as command:
         result = json.loads(command.communicate(timeout=120)[0])
     assert (result["status"], result["objective"]) == ("optimal", 8)
-    assert {pid for pid, _, _ in desk.logged()} == {cluster.workers[1].pid}
+    assert {pid for pid, _ in desk.logged()} == {cluster.workers[1].pid}
 
 
 @pytest.mark.slow
@@ -150,4 +161,4 @@ def test_subproblems_on_a_local_cluster_leave_no_process(desk, mishap, objective
     with solving(desk, f"options.mishap={mishap}") as command:
         result = json.loads(command.communicate(timeout=120)[0])
     assert result["objective"] == objective and message in (result["message"] or "")
-    assert desk.logged() and all(gone(pid) for pid, _, _ in desk.logged())
+    assert desk.logged() and all(gone(pid) for pid, _ in desk.logged())

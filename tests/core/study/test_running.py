@@ -62,7 +62,7 @@ strategies:
     assert "exit code 9" in found.runs[0]["message"] and "no luck" in found.runs[2]["message"]
     assert found.ranking[0].strategy == "compile" and found.ranking[0].time < 1
     assert [(s.failed, s.time) for s in found.ranking[1:]] == [(1, pytest.approx(1))] * 3
-    assert all(gone(pid) for pid, _, _ in desk.logged())
+    assert all(gone(pid) for pid, _ in desk.logged())
 
 
 def test_a_failed_run_is_repeated_only_on_request(desk):
@@ -79,9 +79,9 @@ def test_a_warm_worker_is_reused_and_its_peak_memory_is_per_run(desk):
     study = desk.study(f"strategies: {{one: {{options: {{mishap: feast, log: {desk.path}/log}}}}}}")
     greedy, modest = (run["peak_memory_mb"] for run in compare(study, desk.out).runs)
     assert greedy > 300 and 0 < modest < greedy - 250
-    assert len({pid for pid, _, _ in desk.logged()}) == 1
+    assert len({pid for pid, _ in desk.logged()}) == 1
     compare(study, desk.out, fresh=True, reuse_workers=False)
-    assert len({pid for pid, _, _ in desk.logged()}) == 3
+    assert len({pid for pid, _ in desk.logged()}) == 3
 
 
 def test_only_a_wrong_claim_is_a_contradiction(desk):

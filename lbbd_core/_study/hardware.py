@@ -1,7 +1,9 @@
-"""What a worker can say of its machine and of its own memory."""
+"""What a worker can say of its hardware and of its own memory."""
 
 from __future__ import annotations
 
+import ctypes
+import gc
 import os
 import platform
 import re
@@ -26,6 +28,13 @@ def describe() -> dict[str, str]:
         "memory": f"{psutil.virtual_memory().total / 2**30:.0f} GiB",
         "system": f"{platform.system()} {platform.machine()}",
     }
+
+
+def release_memory() -> None:
+    """Hand freed memory back to the system, where it would otherwise count for the next run."""
+    gc.collect()
+    with suppress(AttributeError, OSError, TypeError):  # only glibc has, or needs, this
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def reset_peak_memory() -> bool:
