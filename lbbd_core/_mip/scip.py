@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE
 
 from lbbd_core._errors import RunError
 from lbbd_core._mip.matrix import Matrix, Row
@@ -98,8 +98,10 @@ class Scip(Solver):
             self.model.setObjlimit(cutoff)
 
     def interrupt(self) -> None:
-        with suppress(Exception):  # refused in some stages; the request is repeated
-            self.model.interruptSolve()
+        """SCIP refuses this, noisily, in one short stage. The request is repeated."""
+        if self.model.getStage() != SCIP_STAGE.INITSOLVE:
+            with suppress(Exception):
+                self.model.interruptSolve()
 
     def _search(self, session: Session, parameters: Mapping[str, Any]) -> Solved:
         model, self.session = self.model, session

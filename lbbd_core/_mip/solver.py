@@ -52,6 +52,7 @@ class Session:
             yield
         except BaseException as error:
             self.error = self.error or error
+        if self.error is not None:
             interrupt()
 
 

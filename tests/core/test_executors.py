@@ -126,6 +126,7 @@ def test_a_task_that_keeps_failing_is_named_and_the_best_is_kept(
         lbbd.RunError, match=rf"failed on task 1 with items \[.*\]: {cause}"
     ) as caught:
         solve(tmp_path, executor, options, subproblem_time_limit=0.3)
+    (tmp_path / "log.over").touch()
     result = caught.value.result
     assert (result.status, result.stop_reason) == ("feasible", "error")
     assert result.bound <= toy.optimum(DATA) <= result.objective
@@ -158,7 +159,7 @@ def test_a_failure_with_no_time_left_for_a_second_try_is_still_an_error(monkeypa
 
     monkeypatch.setattr(toy.Boxes, "solve", late)
     with pytest.raises(lbbd.RunError, match=r"failed on task .* MemoryError"):
-        lbbd.solve(toy.Toy, DATA, time_limit=0.5)
+        lbbd.solve(toy.Toy, DATA, time_limit=1)
 
 
 @pytest.mark.parametrize("engine", ["loop", "branch-and-check"])

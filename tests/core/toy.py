@@ -119,7 +119,11 @@ class Boxes(Subproblem):
         os.kill(os.getpid(), signal.SIGKILL)
 
     def _hang(self, budget):
-        time.sleep(60)
+        """Deaf to the budget, until a test lets the thread go."""
+        for _ in range(600):
+            if os.path.exists(f"{self.options.log}.over"):
+                break
+            time.sleep(0.1)
 
     def _freeze(self, budget):
         ctypes.PyDLL(None).sleep(60)  # holds the interpreter's lock
