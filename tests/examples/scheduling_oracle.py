@@ -14,7 +14,7 @@ WINDOWS = ("common", "deadlines", "both")
 def tiny_instance(seed, jobs=5, machines=2):
     """Tight enough for conflicts, with the odd job that takes no time, no room, or too much."""
     rng = random.Random(seed)
-    windows, horizon = WINDOWS[seed % 3], rng.randint(6, 12)
+    windows, horizon = WINDOWS[seed % 3], rng.randint(5, 9)
     capacities = tuple(rng.choice((1, 3, 4, 7, 10, 10)) for _ in range(machines))
 
     def mode(capacity):

@@ -103,6 +103,12 @@ def test_monotone_is_declared_only_where_it_holds(seed):
     assert holds or not problem_of(instance).subproblem().monotone
 
 
+def test_a_run_with_no_time_for_its_master_still_has_a_schedule():
+    instance = tiny_instance(1, jobs=40, machines=4)
+    result = solve(instance, time_limit=0.2)
+    assert lbbd_core.verify("parallel-machines", instance, result) == result.objective
+
+
 def bridged(middle_time):
     """Going from job 1 to job 3 costs 9, and nothing by way of job 2."""
     machine = Machine((1, middle_time, 1), ((0, 0, 9), (9, 0, 0), (9, 9, 0)))

@@ -99,7 +99,7 @@ def test_the_sample_run_file_agrees_with_the_monolith(objective):
 def test_the_audit_passes(way, objective):
     report = assert_audit_passes(
         "scheduling",
-        tiny_instance(5),
+        tiny_instance(6),
         monolith="monolith",
         samples=30,
         options={"objective": objective},

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from lbbd_core import Candidate, Master, Problem, PyomoMaster, Subproblem, Var
+from lbbd_core import Budget, Candidate, Master, Problem, PyomoMaster, Subproblem, Var
 from lbbd_examples.parallel_machines.check import check_schedule
 from lbbd_examples.parallel_machines.cuts import Analytic
+from lbbd_examples.parallel_machines.greedy import first_sequences
 from lbbd_examples.parallel_machines.instance import Instance
 from lbbd_examples.parallel_machines.reader import read_instance
 from lbbd_examples.parallel_machines.solution import (
@@ -44,6 +45,9 @@ class ParallelMachines(Problem[Instance]):
         from lbbd_examples.parallel_machines.subproblem import MachineSequence
 
         return MachineSequence(self.instance)
+
+    def first_solution(self, budget: Budget) -> Schedule:
+        return make_schedule(first_sequences(self.instance))
 
     def assemble(self, candidate: Candidate, parts: Mapping[int, Any]) -> Schedule:
         return make_schedule(parts)

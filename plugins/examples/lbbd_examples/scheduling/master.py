@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import heapq
+from collections.abc import Iterable
 from typing import Any
 
 import pyomo.environ as pyo
@@ -42,12 +44,11 @@ def _add_energy(model: Any, instance: Instance, objective: Objective, rescaled: 
         plain = [energy.plain_scale(operations, capacity)]
         scales = energy.all_scales(operations, capacity) if rescaled else plain
 
-        overfull = [row for row in energy.window_rows(operations, scales) if row.load > 1]
-        for row in sorted(overfull, key=lambda row: -row.load)[:ROWS_PER_MACHINE]:
+        for row in _fullest(row for row in energy.window_rows(operations, scales) if row.load > 1):
             room = row.capacity * (row.end - row.start)
             model.work_fits_its_window.add(_work(model, row, i) <= room)
         if objective == "makespan":
-            for row in energy.tail_rows(operations, scales):
+            for row in _fullest(energy.tail_rows(operations, scales)):
                 room = row.capacity * (model.makespan - row.start)
                 model.work_fits_the_makespan.add(_work(model, row, i) <= room)
 
@@ -60,6 +61,10 @@ def _add_energy(model: Any, instance: Instance, objective: Objective, rescaled: 
             model.job_fits_the_makespan.add(
                 sum(ends[i] * model.x[j, i] for i in ends) <= model.makespan
             )
+
+
+def _fullest(rows: Iterable[energy.Row]) -> list[energy.Row]:
+    return heapq.nlargest(ROWS_PER_MACHINE, rows, key=lambda row: row.load)
 
 
 def _work(model: Any, row: energy.Row, machine: int) -> Any:
