@@ -64,6 +64,10 @@ def _whole_model(instance: Instance, objective: Objective) -> tuple[cp_model.CpM
                 model.add(starts[j, i] + duration <= makespan).only_enforce_if(runs[j, i])
         resources = [o.resource if o.duration else 0 for o in operations.values()]
         model.add_cumulative(intervals, resources, instance.capacities[i])
+        # Redundant, but without it CP-SAT's bound on a long makespan hardly moves.
+        work = sum(o.duration * o.resource * runs[j, i] for j, o in operations.items())
+        end = makespan if objective == "makespan" else instance.horizon
+        model.add(work <= instance.capacities[i] * end)
     for j, choice in enumerate(instance.choices):
         model.add_exactly_one(runs[j, i] for i in choice)
     cost = sum(instance.jobs[j].modes[i].cost * literal for (j, i), literal in runs.items())
