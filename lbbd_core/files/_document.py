@@ -43,7 +43,7 @@ class Document:
 
 
 def place(line: int | None, keys: Keys) -> str | None:
-    """As in ``line 4, sites[2].capacity``. Items count from 1, as people count them."""
+    """As in ``line 4, items[2].size``. Items count from 1, as people count them."""
     dotted = "".join(
         f"[{key + 1}]" if isinstance(key, int) else f".{printable(key[:60])}" for key in keys
     ).removeprefix(".")
