@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from random import Random
 
 MOST_THRESHOLDS = 24
 
@@ -20,6 +21,36 @@ def first_fit_decreasing(trips: Sequence[int], reach: int) -> list[list[int]]:
         trucks[truck].append(position)
         loads[truck] += trip
     return trucks
+
+
+def fullest_first(trips: Sequence[int], reach: int, attempt: int) -> list[list[int]]:
+    """Fill each truck as full as a subset sum can, starting from the longest trip left.
+
+    Attempt 0 prefers long trips, and later ones take them in a seeded random order. ``reach``
+    should be modest, since it is the width of a bit set.
+    """
+    left = sorted(range(len(trips)), key=lambda position: -trips[position])
+    random, trucks = Random(attempt), []
+    while left:
+        first, *others = left
+        if attempt:
+            others.sort(key=lambda position: -trips[position] * random.uniform(0.4, 1))
+        sums = [1 << trips[first]]
+        for position in others:
+            sums.append((sums[-1] | sums[-1] << trips[position]) & ((2 << reach) - 1))
+        truck, load = [first], sums[-1].bit_length() - 1
+        for k in reversed(range(len(others))):
+            if not sums[k] >> load & 1:
+                truck.append(others[k])
+                load -= trips[others[k]]
+        trucks.append(truck)
+        left = [position for position in left if position not in truck]
+    return trucks
+
+
+def fewest_trucks(trips: Sequence[int], reach: int) -> int:
+    """A lower bound, from the dual-feasible functions."""
+    return max(-(-sum(weights) // holds) for weights, holds in _dual_feasible(trips, reach))
 
 
 def truck_measures(trips: Sequence[int], reach: int) -> list[tuple[list[int], int]]:

@@ -33,8 +33,16 @@ class PlantLocation(Problem[Instance]):
     models = ("patterns", "compact", "whole", "tabu")
     relaxations = ("tight", "paper")
     presets = {
-        "fast": {"engine": "branch-and-check", "master": {"model": "patterns"}, "cuts": ["hooker"]},
-        "tight": {"engine": "branch-and-check", "master": {"model": "compact"}, "cuts": ["hooker"]},
+        "fast": {
+            "engine": "branch-and-check",
+            "master": {"model": "patterns", "suggestion_seconds": 0.2},
+            "cuts": ["dual"],
+        },
+        "tight": {
+            "engine": "branch-and-check",
+            "master": {"model": "compact", "suggestion_seconds": 0.2},
+            "cuts": ["dual"],
+        },
         "paper": {
             "master": {"model": "compact", "relaxation": "paper", "check_improving": False},
             "cuts": ["hooker"],
@@ -55,12 +63,17 @@ class PlantLocation(Problem[Instance]):
         if self.settings.master.model == "patterns":
             from lbbd_cdcplp.masters.patterns import PatternMaster
 
-            return PatternMaster(self.instance, self.data, self.settings)
+            return PatternMaster(self.instance, self.data, self.settings, self._compact_master)
         if self.settings.master.model == "tabu":
             from lbbd_cdcplp.masters.tabu import TabuMaster
 
             return TabuMaster(self.instance, self.data, self.settings)
         return PyomoMaster(self, self._pyomo_model)
+
+    def _compact_master(self) -> Master:
+        """The tight master on HiGHS, which the pattern master hands crowded instances over to."""
+        settings = self.settings.model_copy(update={"engine": "loop"})
+        return PyomoMaster(type(self)(self.instance, settings), self._pyomo_model)
 
     def _pyomo_model(self) -> Any:
         from lbbd_cdcplp.masters.compact import paper_master, tight_master
@@ -72,7 +85,7 @@ class PlantLocation(Problem[Instance]):
         return (paper_master if master.relaxation == "paper" else tight_master)(self.data)
 
     def subproblem(self) -> TruckAssignment:
-        return TruckAssignment(self.data)
+        return TruckAssignment(self.data, shortcuts=self.settings.master.relaxation != "paper")
 
     def assemble(self, candidate: Candidate, parts: Fleets) -> Plan | None:
         limit = self.instance.vehicle.max_per_site

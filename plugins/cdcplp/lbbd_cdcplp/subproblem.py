@@ -8,11 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from lbbd_cdcplp.data import Data, coarse
-from lbbd_cdcplp.packing import first_fit_decreasing
+from lbbd_cdcplp.packing import fewest_trucks, first_fit_decreasing, fullest_first
 from lbbd_cdcplp.variables import num_veh, x
 from lbbd_core import Budget, Candidate, Outcome, Status, Subproblem, Task, Var
 
 LARGEST_FOR_CPSAT = 2**40
+WIDEST_SUBSET_SUM = 2**14
 
 
 class TruckAssignment(Subproblem):
@@ -20,8 +21,10 @@ class TruckAssignment(Subproblem):
 
     monotone = True
 
-    def __init__(self, data: Data) -> None:
+    def __init__(self, data: Data, shortcuts: bool = False) -> None:
+        """``shortcuts`` tries better bounds and packings before CP-SAT, unlike the paper."""
         self.data = data
+        self._shortcuts = shortcuts
 
     def load(self) -> None:
         importlib.import_module("lbbd_core.cpsat")
@@ -55,6 +58,8 @@ class TruckAssignment(Subproblem):
     def solve(self, task: Task, budget: Budget) -> Outcome:
         """CP-SAT on rising truck counts, below that of first-fit decreasing."""
         best = self.screen(task)
+        if best.status is Status.FEASIBLE and self._shortcuts:
+            best = self._tightened(task, best, budget)
         if best.status is not Status.FEASIBLE:
             return best
         assert best.bound is not None and best.value is not None
@@ -70,6 +75,19 @@ class TruckAssignment(Subproblem):
             if task.threshold is not None:
                 break
         return replace(best, status=Status.OPTIMAL) if best.bound == best.value else best
+
+    def _tightened(self, task: Task, best: Outcome, budget: Budget) -> Outcome:
+        trips, reach = [self.data.trips[task.key][i] for i in task.items], self.data.range
+        fewest, trucks = fewest_trucks(trips, reach), best.solution
+        rounded_up = [-coarse(-trip, reach, WIDEST_SUBSET_SUM) for trip in trips]
+        for attempt in range(len(trips)):
+            if len(trucks) <= max(fewest, task.allowance or 0) or budget.expired():
+                break
+            packing = fullest_first(rounded_up, min(reach, WIDEST_SUBSET_SUM), attempt)
+            trucks = min(trucks, [[task.items[k] for k in truck] for truck in packing], key=len)
+        if len(trucks) == fewest:
+            return Outcome.optimal(trucks, fewest)
+        return Outcome.feasible(trucks, len(trucks), fewest)
 
     def _pack(self, task: Task, count: int, budget: Budget) -> Outcome:
         """Figure 3 for one count. Trips too fine for CP-SAT are rounded down, and a truck that

@@ -8,11 +8,14 @@ import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.jit import Bools, Floats
-from lbbd_cdcplp.kernels.tabu_clients import Layout, search_clients
+from lbbd_cdcplp.kernels.tabu_clients import Layout, search_clients, seat_clients
 from lbbd_cdcplp.kernels.tabu_sites import best_site_move
 from lbbd_cdcplp.plan import Fleets
 
-MOVES_PER_CALL = 400
+PAIRS_PER_CALL = 2 * 10**7
+PAIRS_PER_SEARCH = 10**8
+"""A move looks at every pair of clients. These cap the work between two looks at the stop flag,
+and in one inner search."""
 
 
 class TabuSearch:
@@ -44,18 +47,35 @@ class TabuSearch:
             trucks.setdefault(j, {}).setdefault(k, []).append(i)
         return {j: [*fleet.values()] for j, fleet in trucks.items()}
 
-    def begin(self, moves: int) -> None:
-        """Choose sites by descent on the estimate alone, and serve the clients from them."""
+    @property
+    def open_sites(self) -> int:
+        """In the best plan or, without one, where the search stands."""
+        return len(set(self._best[0])) if self.cost < math.inf else int(self._is_open.sum())
+
+    def begin(self) -> None:
+        """Open the cheapest capacity, improve on that by the estimate alone, and serve from it.
+
+        While that gives no plan, open more.
+        """
+        arrays = self._arrays
+        merit = -arrays.fixed_cost / (arrays.capacity + 1e-9)
+        self._is_open = self._with_enough_capacity(merit)
         estimate, movable = math.inf, np.ones(len(self._is_open), bool)
-        while not self._stop[0]:
+        for _ in range(PAIRS_PER_SEARCH // (arrays.cost.size * len(movable))):
             closing, opening, cost = self._site_move(movable)
-            if cost >= estimate:
+            if cost >= estimate or self._stop[0]:
                 break
             self._flip(closing, opening)
             estimate = cost
-        self._serve(self._layout, self._is_open, moves)
+        self._serve(self._layout, self._is_open)
+        more = 1
+        while self.cost == math.inf and not self._is_open.all() and not self._stop[0]:
+            shut = np.flatnonzero(~self._is_open)
+            self._is_open[shut[np.argsort(-merit[shut], kind="stable")[:more]]] = True
+            self._serve(self._layout, self._is_open)
+            more *= 2
 
-    def step(self, moves: int) -> None:
+    def step(self) -> None:
         """One move of the outer level, and the inner search that follows it."""
         self._round += 1
         closing, opening, _ = self._site_move(self._site_tabu_until <= self._round)
@@ -64,23 +84,24 @@ class TabuSearch:
             if j >= 0:
                 self._site_tabu_until[j] = self._round + rounds
         self._flip(closing, opening)
-        self._serve(self._layout, self._is_open, moves)
+        self._serve(self._layout, self._is_open)
 
-    def polish(self, x: Floats, moves: int) -> None:
+    def polish(self, x: Floats) -> None:
         """Search the inner levels from a fractional assignment, with a row per site."""
         layout, arrays = self._empty_layout(), self._arrays
-        sites = x.argmax(axis=0)
-        for j in np.unique(sites):
-            for i in arrays.longest_first[j][sites[arrays.longest_first[j]] == j]:
-                size = min(layout.fleet[j] + 1, arrays.fleet[j])
-                fits = layout.driven[j, :size] + arrays.trip[j, i] <= arrays.reach
-                k = fits.argmax() if fits.any() else layout.driven[j, :size].argmin()
-                layout.site[i], layout.truck[i] = j, k
-                layout.fleet[j] = max(layout.fleet[j], k + 1)
-                layout.riders[j, k] += 1
-                layout.driven[j, k] += arrays.trip[j, i]
-                layout.load[j] += arrays.demand[i]
-        self._serve(layout, layout.fleet > 0, moves)
+        site_of = np.where(np.isfinite(arrays.cost), x, -1.0).argmax(axis=0)
+        used = np.bincount(site_of, minlength=len(x)) > 0
+        seat_clients(arrays, layout, site_of)
+        self._serve(layout, used | self._with_enough_capacity(used + x.max(axis=1)))
+
+    def _with_enough_capacity(self, merit: Floats) -> Bools:
+        ranked = np.argsort(-merit, kind="stable")
+        enough = np.searchsorted(
+            np.cumsum(self._arrays.capacity[ranked]), self._arrays.demand.sum()
+        )
+        chosen = np.zeros(len(merit), bool)
+        chosen[ranked[: enough + 1]] = True
+        return chosen
 
     def _site_move(self, movable: Bools) -> tuple[int, int, float]:
         return best_site_move(
@@ -96,12 +117,13 @@ class TabuSearch:
     def _flip(self, *sites: int) -> None:
         self._is_open[[j for j in sites if j >= 0]] ^= True
 
-    def _serve(self, layout: Layout, is_open: Bools, moves: int) -> None:
-        arrays = self._arrays
+    def _serve(self, layout: Layout, is_open: Bools) -> None:
+        arrays, pairs = self._arrays, len(layout.site) ** 2
+        moves = min(10 + 2 * len(layout.site), 30 + PAIRS_PER_SEARCH // pairs)
         layout.penalty[0] = self._typical / max(arrays.demand.mean(), 1)
         layout.penalty[1] = 4 * self._typical / arrays.reach
         while moves > 0 and not self._stop[0]:
-            dice = self._random.integers(0, 2**30, min(moves, MOVES_PER_CALL))
+            dice = self._random.integers(0, 2**30, min(moves, 1 + PAIRS_PER_CALL // pairs))
             cost = search_clients(arrays, layout, is_open, dice, self._best, self.cost)
             self.cost = min(self.cost, cost)
             moves -= len(dice)
@@ -116,7 +138,7 @@ class TabuSearch:
             driven=np.zeros(trucks, np.int64),
             fleet=np.zeros(sites, np.int64),
             load=np.zeros(sites, np.int64),
-            penalty=np.ones(2),
+            penalty=np.full(2, 1.0 + self._arrays.truck_cost),
             tabu_until=np.zeros((sites, clients), np.int64),
             neighbours=np.zeros(clients, np.int64),
         )

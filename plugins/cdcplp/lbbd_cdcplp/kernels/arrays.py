@@ -29,23 +29,10 @@ class Arrays(NamedTuple):
     cost: Floats
     longest_first: Ints
     kind: Ints
-    """A lane's row in ``shares``."""
+    """A lane's row in ``lengths`` and ``shares``."""
+    lengths: Ints
     shares: Floats
     """For each length of trip, the share of a truck that it takes under each measure."""
-
-    def part(self, sites: Ints, clients: Ints) -> Arrays:
-        """The instance of these sites and clients alone."""
-        lanes = np.ix_(sites, clients)
-        return self._replace(
-            demand=self.demand[clients],
-            capacity=self.capacity[sites],
-            trip=self.trip[lanes],
-            fleet=self.fleet[sites],
-            fixed_cost=self.fixed_cost[sites],
-            cost=self.cost[lanes],
-            longest_first=_longest_first(self.trip[lanes]),
-            kind=self.kind[lanes],
-        )
 
 
 def arrays_of(data: Data) -> Arrays:
@@ -65,14 +52,11 @@ def arrays_of(data: Data) -> Arrays:
         fixed_cost=np.array(data.fixed_cost, np.float64),
         truck_cost=data.truck_cost,
         cost=cost,
-        longest_first=_longest_first(trip),
+        longest_first=np.argsort(-trip, axis=1, kind="stable"),
         kind=kind.reshape(shape).astype(np.int64),
+        lengths=lengths,
         shares=_shares(lengths, reach),
     )
-
-
-def _longest_first(trip: Ints) -> Ints:
-    return np.ascontiguousarray(np.argsort(-trip, axis=1, kind="stable"), np.int64)
 
 
 def _shares(lengths: Ints, reach: int) -> Floats:

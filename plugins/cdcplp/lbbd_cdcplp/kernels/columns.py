@@ -24,6 +24,7 @@ class SideRows(NamedTuple):
     trucks: Floats
     slot: Ints
     x: Floats
+    lower: Floats
 
 
 @kernel

@@ -14,100 +14,126 @@ from lbbd_cdcplp.kernels.jit import Floats, Ints, inner
 
 
 class Tableau(NamedTuple):
-    """Work space. Variables are the clients, then the trucks, then a slack for each row."""
+    """Variables are the clients, then the trucks, then a slack for each row."""
 
     entry: Floats
     gain: Floats
     level: Floats
+    lower: Floats
     upper: Floats
     basic: Ints
     free: Ints
+    ratio: Floats
+    heap: Ints
 
 
 @inner
-def best_prices(
-    tableau: Tableau,
-    use: Floats,
-    profit: Floats,
-    count: int,
-    fewest: int,
-    most: int,
-    truck_cost: float,
-    prices: Floats,
-) -> float:
-    """Fill ``prices`` by a dual simplex with bound flips, and return the LP's truck count.
-
-    ``use[0]`` holds each client's share of the capacity, and each further row its share of a truck.
-    """
-    entry, gain, level, upper, basic, free = tableau
-    rows, width = len(prices), count + 1
+def set_up(tableau: Tableau, use: Floats, profit: Floats, count: int, truck_cost: float) -> None:
+    """Take every client and no truck. ``use[0]`` holds each client's share of the capacity, and
+    each further row its share of a truck."""
+    entry, gain, level, lower, upper, basic, free, _, _ = tableau
     for k in range(count):
-        free[k], gain[k], upper[k], level[k] = k, profit[k], 1.0, 1.0
-    free[count], gain[count], upper[count], level[count] = count, -truck_cost, most - fewest, 0.0
-    for r in range(rows):
-        slack = float(fewest) if r else 1.0
+        free[k], gain[k], lower[k], upper[k], level[k] = k, profit[k], 0.0, 1.0, 1.0
+    free[count], gain[count], level[count] = count, -truck_cost, 0.0
+    for r in range(len(basic)):
+        slack = count + 1 + r
+        left = 0.0 if r else 1.0
         for k in range(count):
             entry[r, k] = use[r, k]
-            slack -= use[r, k]
+            left -= use[r, k]
         entry[r, count] = -1.0 if r else 0.0
-        basic[r], level[width + r], upper[width + r] = width + r, slack, np.inf
+        basic[r], level[slack], lower[slack], upper[slack] = slack, left, 0.0, np.inf
 
+
+@inner
+def best_prices(tableau: Tableau, count: int, fewest: int, most: int, prices: Floats) -> float:
+    """Fill ``prices`` by a dual simplex from the last basis, and return the LP's truck count."""
+    _, gain, level, lower, upper, basic, free, _, _ = tableau
+    rows, width = len(basic), count + 1
+    lower[count], upper[count] = fewest, most
+    for k in range(width):
+        if free[k] == count:
+            _move(tableau, k, fewest - level[count])
+            level[count] = fewest
     for _ in range(4 * rows):
         row, excess = -1, 1e-9
         for r in range(rows):
-            beyond = max(-level[basic[r]], level[basic[r]] - upper[basic[r]])
+            beyond = max(lower[basic[r]] - level[basic[r]], level[basic[r]] - upper[basic[r]])
             if beyond > excess:
                 row, excess = r, beyond
-        column = -1 if row < 0 else _repair(tableau, rows, width, row, excess)
+        column = -1 if row < 0 else _repair(tableau, width, row, excess)
         if column < 0:
             break
-        _pivot(tableau, rows, width, row, column)
-
+        _pivot(tableau, width, row, column)
     for r in range(rows):
         prices[r] = 0.0
     for k in range(width):
         if free[k] >= width:
             prices[free[k] - width] = max(0.0, -gain[k])
-    return float(fewest + level[count])
+    return float(level[count])
 
 
 @inner
-def _repair(tableau: Tableau, rows: int, width: int, row: int, excess: float) -> int:
+def _move(tableau: Tableau, column: int, step: float) -> None:
+    tableau.level[tableau.free[column]] += step
+    for r in range(len(tableau.basic)):
+        tableau.level[tableau.basic[r]] -= step * tableau.entry[r, column]
+
+
+@inner
+def _repair(tableau: Tableau, width: int, row: int, excess: float) -> int:
     """Move the cheapest free variables until ``row`` is within bounds, and return the last."""
-    entry, gain, level, upper, basic, free = tableau
-    too_low = level[basic[row]] < 0
-    while True:
-        column, cheapest, helps = -1, np.inf, 0.0
-        for k in range(width):
-            rate = entry[row, k] if (level[free[k]] > 0) == too_low else -entry[row, k]
-            if rate > 1e-9 and upper[free[k]] > 0 and abs(gain[k]) < cheapest * rate:
-                column, cheapest, helps = k, abs(gain[k]) / rate, rate
-        if column < 0:
-            return -1
-        variable = free[column]
-        enough = excess <= helps * upper[variable] + 1e-12
-        move = excess / helps if enough else upper[variable]
-        if level[variable] > 0:
-            move = -move
-        level[variable] += move
-        for r in range(rows):
-            level[basic[r]] -= move * entry[r, column]
-        if enough:
-            level[basic[row]] = 0.0 if too_low else upper[basic[row]]
-            return column
-        excess -= helps * upper[variable]
+    entry, gain, level, lower, upper, basic, free, ratio, heap = tableau
+    too_low, size = level[basic[row]] < lower[basic[row]], 0
+    for k in range(width):
+        rate = entry[row, k] if (level[free[k]] > lower[free[k]]) == too_low else -entry[row, k]
+        if rate > 1e-9 and upper[free[k]] > lower[free[k]]:
+            heap[size], ratio[k] = k, abs(gain[k]) / rate
+            size += 1
+    for place in range(size // 2 - 1, -1, -1):
+        _sink(heap, size, place, ratio)
+    while size:
+        column = heap[0]
+        variable, rate = free[column], abs(entry[row, column])
+        span, sign = (
+            upper[variable] - lower[variable],
+            -1 if level[variable] > lower[variable] else 1,
+        )
+        if excess <= rate * span + 1e-12:
+            _move(tableau, column, sign * excess / rate)
+            level[basic[row]] = lower[basic[row]] if too_low else upper[basic[row]]
+            return int(column)
+        _move(tableau, column, sign * span)
+        excess -= rate * span
+        size -= 1
+        heap[0] = heap[size]
+        _sink(heap, size, 0, ratio)
+    return -1
 
 
 @inner
-def _pivot(tableau: Tableau, rows: int, width: int, row: int, column: int) -> None:
-    entry, gain, _, _, basic, free = tableau
+def _sink(heap: Ints, size: int, place: int, key: Floats) -> None:
+    item = heap[place]
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        if child + 1 < size and key[heap[child + 1]] < key[heap[child]]:
+            child += 1
+        if key[item] <= key[heap[child]]:
+            break
+        heap[place], place = heap[child], child
+    heap[place] = item
+
+
+@inner
+def _pivot(tableau: Tableau, width: int, row: int, column: int) -> None:
+    entry, basic, free = tableau.entry, tableau.basic, tableau.free
     pivot_row, scale = entry[row], 1.0 / entry[row, column]
     pivot_row[column] = 1.0
     for k in range(width):
         pivot_row[k] *= scale
-    for r in range(rows + 1):
+    for r in range(len(basic) + 1):
         if r != row:
-            other = entry[r] if r < rows else gain
+            other = entry[r] if r < len(basic) else tableau.gain
             multiple, other[column] = other[column], 0.0
             for k in range(width):
                 other[k] -= multiple * pivot_row[k]

@@ -6,58 +6,15 @@ whole. A search that runs out of steps still returns a valid bound.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.bins import may_fit
 from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints, inner, kernel, sort_falling
-from lbbd_cdcplp.kernels.multipliers import Tableau, best_prices
+from lbbd_cdcplp.kernels.multipliers import best_prices, set_up
+from lbbd_cdcplp.kernels.work_space import TABLE_WIDTH, Found, Scratch
 
-TABLE_WIDTH = 512
-STEPS_BEFORE_TABLES = 300
 PACKING_STEPS = 2000
-
-
-class Found(NamedTuple):
-    """By site: the best pattern that beats the target, if ``trucks`` is not 0, and two bounds."""
-
-    members: Bools
-    trucks: Ints
-    profit: Floats
-    ceiling: Floats
-    """No pattern of the site makes more."""
-    relaxed: Floats
-    """The same by the LP alone, of which serving a client costs at least its ``toll``."""
-    toll: Floats
-    steps: Ints
-
-
-class Scratch(NamedTuple):
-    """Work space for one site at a time. An item is a client of positive profit."""
-
-    client: Ints
-    profit: Floats
-    demand: Ints
-    trip: Ints
-    use: Floats
-    prices: Floats
-    weight: Floats
-    """An item's use of trucks, priced."""
-    margin: Floats
-    """An item's profit after paying for capacity and trucks."""
-    certainty: Floats
-    order: Ints
-    taken: Ints
-    tried: Ints
-    lengths: Ints
-    packing: Ints
-    load: Floats
-    hope: Floats
-    by_demand: Floats
-    by_weight: Floats
-    tableau: Tableau
 
 
 @kernel
@@ -75,8 +32,9 @@ def price_sites(
 ) -> None:
     """Search each site ``j`` for a pattern whose profit, less its trucks, beats ``target[j]``."""
     for j in range(len(most)):
-        found.trucks[j], found.profit[j], found.steps[j] = 0, target[j], 0
-        found.ceiling[j] = found.relaxed[j] = -np.inf
+        found.trucks[j], found.profit[j] = 0, target[j]
+        found.ceiling[j] = found.relaxed[j] = found.misfit_profit[j] = -np.inf
+        found.misfits[j] = 0
         if most[j] > 0:
             low = max(fewest[j], 1) if truck_cost[j] > 0 else most[j]
             allowed = 0 if stop[0] else steps
@@ -96,7 +54,8 @@ def _price_site(
     found: Found,
 ) -> None:
     count = _gather(arrays, j, profit, s)
-    middle = best_prices(s.tableau, s.use, s.profit, count, fewest, most, cost, s.prices)
+    set_up(s.tableau, s.use, s.profit, count, cost)
+    middle = best_prices(s.tableau, count, fewest, most, s.prices)
     base, slope = _apply_prices(s, count)
     found.relaxed[j] = base + (slope - cost) * (most if slope > cost else fewest)
     for i in range(len(profit)):
@@ -112,7 +71,7 @@ def _price_site(
     for direction in (1, -1):
         trucks = nearest if direction > 0 else nearest - 1
         while fewest <= trucks <= most:
-            best_prices(s.tableau, s.use, s.profit, count, trucks, trucks, cost, s.prices)
+            best_prices(s.tableau, count, trucks, trucks, s.prices)
             base, slope = _apply_prices(s, count)
             bound = base + (slope - cost) * trucks
             if bound > found.profit[j]:
@@ -168,7 +127,7 @@ def _search(
     s: Scratch,
     found: Found,
 ) -> bool:
-    """Depth-first over the items, the surest first. Return whether the search was completed."""
+    """Depth-first over the items, the surest and longest first. Return whether it finished."""
     size = _order_items(s, count, bound - found.profit[j])
     capacity = arrays.capacity[j]
     per_demand = s.prices[0] / max(capacity, 1)
@@ -180,22 +139,22 @@ def _search(
         capacity // TABLE_WIDTH + 1,
         total_weight / (TABLE_WIDTH - 1) + 1e-300,
     )
-    room, weight_left, profit = capacity, total_weight, -cost * trucks
-    depth, tables, used = 0, False, 0
+    room, weight_left = capacity, total_weight
+    s.earned[0] = -cost * trucks
+    _fill_tables(s, size, capacity, per_demand, demand_unit, weight_unit)
+    depth, used = 0, 0
     s.tried[0] = 0
     while depth >= 0:
         used += 1
         if used > steps:
             break
-        if used == STEPS_BEFORE_TABLES:
-            _fill_tables(s, size, capacity, per_demand, demand_unit, weight_unit)
-            tables = True
+        profit = s.earned[depth]  # kept by depth, so that rounding cannot build up
         if s.tried[depth] == 0:
-            more = per_demand * room + weight_left + s.hope[depth]
-            if tables:
-                place = min(int(max(weight_left, 0.0) / weight_unit + 1e-6), TABLE_WIDTH - 1)
-                more = min(more, per_demand * room + s.by_weight[depth, place])
-                more = min(more, weight_left + s.by_demand[depth, room // demand_unit])
+            place = min(int(max(weight_left, 0.0) / weight_unit + 1e-6), TABLE_WIDTH - 1)
+            more = min(
+                per_demand * room + min(weight_left + s.hope[depth], s.by_weight[depth, place]),
+                weight_left + s.by_demand[depth, room // demand_unit if demand_unit > 1 else room],
+            )
             if depth == size and profit > found.profit[j]:
                 used += 20
                 _keep_if_packable(arrays, j, count, trucks, profit, s, found)
@@ -206,7 +165,6 @@ def _search(
         if s.taken[k]:
             s.taken[k] = 0
             room, weight_left = room + s.demand[k], weight_left + s.weight[k]
-            profit -= s.profit[k]
             _shift_load(s, arrays.shares[arrays.kind[j, s.client[k]]], -1.0, np.inf)
         s.tried[depth] += 1
         if s.tried[depth] > 2:
@@ -221,8 +179,7 @@ def _search(
             if _shift_load(s, arrays.shares[arrays.kind[j, s.client[k]]], 1.0, trucks + 1e-7):
                 continue
         depth += 1
-        s.tried[depth] = 0
-    found.steps[j] += used
+        s.tried[depth], s.earned[depth] = 0, profit
     return depth < 0
 
 
@@ -231,7 +188,7 @@ def _order_items(s: Scratch, count: int, gap: float) -> int:
     """Leave out the items whose loss alone would use up the gap, and return how many remain."""
     size = 0
     for k in range(count):
-        s.taken[k], s.certainty[k] = 0, abs(s.margin[k])
+        s.taken[k], s.certainty[k] = 0, abs(s.margin[k]) + gap * s.use[1, k]
         if s.margin[k] > -gap:
             s.order[size] = k
             size += 1
@@ -293,32 +250,17 @@ def _keep_if_packable(
             chosen += 1
     if may_fit(s.lengths, chosen, trucks, arrays.reach, PACKING_STEPS, s.packing):
         found.trucks[j], found.profit[j] = trucks, profit
-        for i in range(found.members.shape[1]):
-            found.members[j, i] = False
-        for k in range(count):
-            found.members[j, s.client[k]] = s.taken[k] > 0
+        _mark_taken(s, count, found.members[j])
+        return
+    found.misfits[j] += 1
+    if profit > found.misfit_profit[j]:
+        found.misfit_trucks[j], found.misfit_profit[j] = trucks, profit
+        _mark_taken(s, count, found.misfit[j])
 
 
-def work_space(arrays: Arrays) -> tuple[Scratch, Found]:
-    sites, clients = arrays.trip.shape
-    rows, n = arrays.shares.shape[1] + 1, clients + 1
-
-    def ints(*shape: int) -> Ints:
-        return np.zeros(shape, np.int64)
-
-    def floats(*shape: int) -> Floats:
-        return np.zeros(shape)
-
-    tableau = Tableau(
-        floats(rows, n), floats(n), floats(n + rows), floats(n + rows), ints(rows), ints(n)
-    )
-    scratch = Scratch(
-        client=ints(n), profit=floats(n), demand=ints(n), trip=ints(n), use=floats(rows, n),
-        prices=floats(rows), weight=floats(n), margin=floats(n), certainty=floats(n),
-        order=ints(n), taken=ints(n), tried=ints(n), lengths=ints(n), packing=ints(5, n), load=floats(rows),
-        hope=floats(n), by_demand=floats(n, TABLE_WIDTH), by_weight=floats(n, TABLE_WIDTH),
-        tableau=tableau,
-    )  # fmt: skip
-    members = np.zeros((sites, clients), np.bool_)
-    by_site = (floats(sites), floats(sites), floats(sites))
-    return scratch, Found(members, ints(sites), *by_site, floats(sites, clients), ints(sites))
+@inner
+def _mark_taken(s: Scratch, count: int, members: Bools) -> None:
+    for i in range(len(members)):
+        members[i] = False
+    for k in range(count):
+        members[s.client[k]] = s.taken[k] > 0

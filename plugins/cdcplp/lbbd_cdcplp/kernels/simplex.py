@@ -36,6 +36,12 @@ class Basis(NamedTuple):
     pivot_row: Floats
     """These three are work space."""
 
+    @classmethod
+    def of_units(cls, rows: int) -> Basis:
+        level, dual, direction, pivot_row = np.zeros((4, rows))
+        column, inverse = 2 * np.arange(rows), np.empty((rows, rows))
+        return cls(column, level, dual, inverse, column.copy(), direction, pivot_row)
+
 
 @kernel
 def factor(columns: Columns, basis: Basis, rhs: Floats) -> bool:

@@ -67,6 +67,15 @@ def search_clients(
     return cheapest
 
 
+@kernel
+def seat_clients(arrays: Arrays, layout: Layout, site_of: Ints) -> None:
+    """Fill an empty layout: each client goes to its given site, by best fit decreasing."""
+    for j in range(len(layout.fleet)):
+        for i in arrays.longest_first[j]:
+            if site_of[i] == j:
+                _join(arrays, layout, i, j, _seat(arrays, layout, i, j, True)[1])
+
+
 @inner
 def _evaluate(arrays: Arrays, layout: Layout) -> tuple[float, bool, bool]:
     cost, overloaded, overdriven = 0.0, False, False

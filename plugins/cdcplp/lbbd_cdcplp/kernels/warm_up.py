@@ -10,7 +10,9 @@ from numba.core import event
 
 from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.kernels.arrays import arrays_of
-from lbbd_cdcplp.patterns.generation import ColumnGeneration
+from lbbd_cdcplp.kernels.covers import cheapest_cover
+from lbbd_cdcplp.patterns.generation import relax
+from lbbd_cdcplp.patterns.lagrangian import Pricer
 from lbbd_cdcplp.patterns.node import Node
 from lbbd_cdcplp.tabu import TabuSearch
 
@@ -39,5 +41,8 @@ def _call_every_kernel() -> None:
     lanes = {0: 1, 1: 1}
     data = Data([1, 1], [2, 2], [lanes] * 2, 1, [2, 2], [1.0] * 2, 1.0, [{0: 1.0, 1: 1.0}] * 2, 1.0)
     arrays, stop = arrays_of(data), np.zeros(1, bool)
-    TabuSearch(arrays, 0, stop).begin(1)
-    ColumnGeneration(arrays, stop).solve(Node.root(arrays, np.ones(2)), lambda: 100.0)
+    cheapest_cover(arrays.capacity, np.ones(2), np.empty((3, 2)), np.empty(2))
+    tabu = TabuSearch(arrays, 0, stop)
+    tabu.begin()
+    tabu.polish(np.eye(2))
+    relax(Pricer(arrays, stop), Node.root(arrays, np.ones(2)), lambda: 100.0)

@@ -10,7 +10,7 @@ from lbbd_cdcplp.data import Data, coarse
 from lbbd_cdcplp.packing import truck_measures
 
 LARGEST_COEFFICIENT = 10**5
-"""Beyond this a solver's tolerances could hide a whole unit, so rows are scaled and rounded down."""
+"""Beyond this a solver's tolerance could hide a whole unit, so rows are scaled and rounded down."""
 
 
 def scaled(size: int, limit: int) -> int:

@@ -8,7 +8,6 @@ from lbbd_cdcplp.masters.compiled import CompiledMaster, stop_flag
 from lbbd_cdcplp.tabu import TabuSearch
 from lbbd_core import Cut, MasterResult, Search
 
-MOVES_PER_CLIENT = 3
 PATIENCE_PER_SITE = 50
 """Moves of the outer level without a better plan, after which the search ends."""
 
@@ -18,10 +17,9 @@ class TabuMaster(CompiledMaster):
         """It proposes no candidates, so it has no use for cuts."""
 
     def solve(self, search: Search) -> MasterResult:
-        moves = MOVES_PER_CLIENT * len(self._data.clients)
         with stop_flag(search) as stop:
             tabu = TabuSearch(self._arrays, search.budget.seed, stop)
-            tabu.begin(moves)
+            tabu.begin()
             best, idle = math.inf, 0
             while True:
                 if tabu.cost < best:
@@ -29,5 +27,5 @@ class TabuMaster(CompiledMaster):
                     self._offer(search, tabu.fleets())
                 if idle >= PATIENCE_PER_SITE * len(self._data.sites) or search.budget.expired():
                     return MasterResult()
-                tabu.step(moves)
+                tabu.step()
                 idle += 1

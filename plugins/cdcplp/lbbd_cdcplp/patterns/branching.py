@@ -9,9 +9,16 @@ import numpy as np
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.patterns.node import FRACTIONAL, Node, Point, Row
 
+Children = tuple[Node, Node]
 
-def split(arrays: Arrays, node: Node, point: Point) -> list[Node]:
-    """The children of a node that is not yet decided, the likelier first."""
+
+def split(arrays: Arrays, node: Node, point: Point) -> Children:
+    """The children of a node that is not yet decided, the likelier first.
+
+    The coarsest fractional quantity goes first: the number of open sites, the number of trucks,
+    a site, a site's fleet, and last a client's site. Between them the children hold every
+    solution of the node, whatever the point is.
+    """
     ones, zeros = np.ones(len(node.most)), np.zeros(len(node.most))
     totals = [(ones, zeros, point.open.sum())]
     if arrays.truck_cost > 0:
@@ -20,42 +27,35 @@ def split(arrays: Arrays, node: Node, point: Point) -> list[Node]:
         below = np.floor(total)
         if FRACTIONAL < total - below < 1 - FRACTIONAL:
             up, down = Row(p, trucks, None, below + 1), Row(-p, -trucks, None, -below)
-            return [replace(node, rows=(*node.rows, row)) for row in (up, down)]
+            if not any(row.implies(up) or row.implies(down) for row in node.rows):
+                return node.with_rows(up), node.with_rows(down)
+
     at_most = np.cumsum(point.fleet, axis=1)
-    doubt = np.minimum(at_most, 1 - at_most)
-    v = np.arange(doubt.shape[1])
-    doubt[(v < node.fewest[:, None]) | (v >= node.most[:, None])] = 0
-    if doubt[:, 0].max() > FRACTIONAL:
-        j = int(
-            np.argmax(
-                doubt[:, 0]
-                * (doubt[:, 0] > FRACTIONAL)
-                * (arrays.fixed_cost + arrays.truck_cost + 1e-9)
-            )
-        )
+    doubt, size = np.minimum(at_most, 1 - at_most), np.arange(at_most.shape[1])
+    doubt[(size < node.fewest[:, None]) | (size >= node.most[:, None]) | (doubt < FRACTIONAL)] = 0
+    if doubt[:, 0].any():
+        j = int(np.argmax(doubt[:, 0] * (arrays.fixed_cost + arrays.truck_cost + 1e-9)))
         return _on_fleet(node, j, 0, at_most[j, 0] > 0.5)
-    if doubt.max() > FRACTIONAL:
-        j, k = np.unravel_index(np.argmax(doubt), doubt.shape)
+    if doubt.any():
+        j, k = divmod(int(doubt.argmax()), doubt.shape[1])
         return _on_fleet(node, j, k, at_most[j, k] > 0.5)
-    x = np.where(node.lanes, point.x, 0)
-    score = np.where(node.lanes.sum(axis=0) > 1, (1.0001 - x.max(axis=0)), -1)
-    i = int(np.argmax(score * (arrays.demand + 1.0)))
-    if score[i] < 0:
+
+    free = np.flatnonzero(node.lanes.sum(axis=0) > 1)
+    if not len(free):
         j = int(np.argmax(node.most - node.fewest))
         return _on_fleet(node, j, node.fewest[j], True)
-    sites = np.flatnonzero(node.lanes[:, i])
-    sites = sites[np.lexsort((arrays.cost[sites, i], -x[sites, i]))]
-    children = []
-    for barred in (sites[1::2], sites[::2]):
-        lanes = node.lanes.copy()
-        lanes[barred, i] = False
-        children.append(replace(node, lanes=lanes))
-    return children
+    x = np.where(node.lanes, point.x, -1.0)[:, free]
+    chosen = np.argmax((1 - x.max(axis=0)) * (arrays.demand[free] + 1.0))
+    i, j = free[chosen], int(x[:, chosen].argmax())
+    here, elsewhere = node.lanes.copy(), node.lanes.copy()
+    here[:, i] = elsewhere[j, i] = False
+    here[j, i] = True
+    return replace(node, lanes=here), replace(node, lanes=elsewhere)
 
 
-def _on_fleet(node: Node, j: int, size: int, down_first: bool) -> list[Node]:
+def _on_fleet(node: Node, j: int, size: int, down_first: bool) -> Children:
     fewest, most = node.fewest.copy(), node.most.copy()
     fewest[j], most[j] = size + 1, size
     down = replace(node, most=most, lanes=node.lanes & (most > 0)[:, None])
     up = replace(node, fewest=fewest)
-    return [down, up] if down_first else [up, down]
+    return (down, up) if down_first else (up, down)

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.columns import Patterns
-from lbbd_cdcplp.kernels.jit import Bools, Floats
-from lbbd_cdcplp.kernels.pricing import price_sites, work_space
+from lbbd_cdcplp.patterns.lagrangian import Priced, Pricer
 from lbbd_cdcplp.patterns.node import Node, Point
 from lbbd_cdcplp.patterns.restricted import RestrictedMaster
 
-P = lambda k, d: float(os.environ.get(k, d))
-BOX = P("BOX", 0.03)
-STEPS = int(P("STEPS", 5000))
+BOX = 0.05
+"""Half the width of a client's box, as a share of the mean dual. A side row's is ten times it."""
+
+FIRST_STEPS = 5_000
 MOST_STEPS = 2_000_000
-TAIL = P("TAIL", 0.02)
-STATS = {"it": 0, "piv": 0, "steps": 0, "nodes": 0}
+"""What one pricing search may take. It is raised only while a better bound would be worth it."""
 
 
 @dataclass(frozen=True)
@@ -30,120 +26,58 @@ class Relaxed:
 
     node: Node
     point: Point | None = None
-    support: tuple[Patterns, Floats] | None = None
 
 
-@dataclass(frozen=True)
-class _Lagrangian:
-    """A bound from duals on the clients and side rows, with each site left to choose freely."""
+def relax(
+    pricer: Pricer,
+    node: Node,
+    cutoff: Callable[[], float],
+    on_bound: Callable[[float], None] | None = None,
+    most_steps: int = MOST_STEPS,
+) -> Relaxed:
+    """Keep the duals in a box around the best ones so far, and widen it only when it binds.
 
-    bound: float
-    duals: Floats
-    to_open: Floats
-    """What opening each site adds, at least; ``to_serve`` the same for using each lane."""
-    to_shut: Floats
-    to_serve: Floats
+    At an infeasible node the box goes on binding, and the bound grows with it past any cutoff.
+    """
+    lp = RestrictedMaster(pricer.arrays, node)
+    centre = np.zeros(lp.rows - lp.sites)
+    centre[: len(node.start.duals)] = node.start.duals
+    is_client = np.arange(len(centre)) < lp.clients
+    typical = float(np.abs(centre[is_client]).mean()) or cutoff()
+    width = np.where(is_client, BOX, 10 * BOX) * typical * node.start.doubt
+    floor = np.where(is_client, -np.inf, 0.0)
+    best: Priced | None = None
+    steps, moved = FIRST_STEPS, True
+    while True:
+        if lp.crowded:
+            lp.thin_out()
+            moved = True
+        if moved:
+            lp.set_box(np.maximum(centre - width, floor), centre + width)
+            noise = 1e-14 * float(np.abs(centre).max() + width[0])
+        pivots = lp.solve(10 * noise, pricer.stop)
+        priced = pricer.price(node, lp.duals[lp.sites :], lp.duals[: lp.sites] - 20 * noise, steps)
+        stalled = not moved and not pivots
+        moved = best is None or priced.bound > best.bound
+        if best is None or moved:
+            best, centre = priced, priced.duals
+            if on_bound is not None:
+                on_bound(best.bound)
+        bound = max(node.bound, best.bound)
+        if bound >= cutoff() or pricer.stop[0]:
+            return Relaxed(replace(node, bound=bound))
 
-
-class ColumnGeneration:
-    """One thread's means of solving nodes."""
-
-    def __init__(self, arrays: Arrays, stop: Bools) -> None:
-        self._arrays, self._stop = arrays, stop
-        self._scratch, self._found = work_space(arrays)
-        self.work = 0.0
-
-    def solve(
-        self,
-        node: Node,
-        cutoff: Callable[[], float],
-        on_bound: Callable[[float], None] | None = None,
-    ) -> Relaxed:
-        lp = RestrictedMaster(self._arrays, node)
-        clients = lp.clients
-        costs = np.where(node.lanes, self._arrays.cost, np.inf)
-        centre = np.zeros(lp.rows - lp.sites)
-        centre[: len(node.start.duals)] = node.start.duals
-        typical = float(np.abs(centre[:clients]).mean()) or 1.0
-        width = np.full(len(centre), BOX * typical)
-        width[clients:] *= 10
-        floor = np.where(np.arange(len(centre)) < clients, -np.inf, 0.0)
-        best: _Lagrangian | None = None
-        steps, moved, stale = STEPS, True, False
-        STATS["nodes"] += 1
-        while True:
-            if lp.crowded:
-                lp.thin_out()
-                moved = True
-            if moved:
-                lp.set_box(np.maximum(centre - width, floor), centre + width)
-            tolerance = 1e-11 * float(np.abs(centre).max() + width[0])
-            pivots = lp.solve(tolerance, self._stop)
-            priced, new, exact = self._price(lp, node, costs, 10 * tolerance, steps)
-            STATS["it"] += 1
-            STATS["piv"] += pivots
-            STATS["steps"] += int(self._found.steps.sum())
-            stalled = not moved and not pivots
-            moved = best is None or priced.bound > best.bound
-            if best is None or moved:
-                best, centre = priced, priced.duals
-                if on_bound is not None:
-                    on_bound(best.bound)
-            bound = max(node.bound, best.bound)
-            if bound >= cutoff() or self._stop[0]:
-                return Relaxed(replace(node, bound=bound))
-            value = float(lp.duals @ lp.rhs)
-            if len(new.site) and not stalled:
-                if value - bound > TAIL * min(cutoff() - value, 0.01 * value) or lp.leans_on_box():
-                    lp.add(new)
-                    continue
-                break
-            if not exact and steps < MOST_STEPS:
-                steps, moved = steps * 8, True
-            elif lp.leans_on_box():
-                centre, moved = priced.duals, True
-                width *= 2
-            else:
-                break
-        node = replace(node, bound=bound, start=lp.warm_start(best.duals))
-        return Relaxed(_fixed(node, best, cutoff()), lp.point(), lp.support())
-
-    def _price(
-        self, lp: RestrictedMaster, node: Node, costs: Floats, tolerance: float, steps: int
-    ) -> tuple[_Lagrangian, Patterns, bool]:
-        arrays, found, side = self._arrays, self._found, lp.side
-        duals = lp.duals[lp.sites :].copy()
-        rewards, pressures = duals[: lp.clients], duals[lp.clients :]
-        np.maximum(pressures, 0.0, out=pressures)
-        profit = rewards - costs
-        if len(side.x):
-            profit += np.tensordot(pressures[side.slot >= 0], side.x, 1)
-        opening = arrays.fixed_cost - pressures @ side.p
-        truck_cost = arrays.truck_cost - pressures @ side.trucks
-        target = opening - lp.duals[: lp.sites] + tolerance
-        price_sites(
-            arrays, profit, truck_cost, node.fewest, node.most, target, steps,
-            self._scratch, found, self._stop,
-        )  # fmt: skip
-        if_open = opening - found.ceiling
-        least = np.where(node.fewest > 0, if_open, np.minimum(if_open, 0.0))
-        rounding = 1e-15 * float(np.abs(duals) @ np.abs(lp.rhs[lp.sites :]))
-        priced = _Lagrangian(
-            float(duals @ lp.rhs[lp.sites :] + least.sum()) - rounding,
-            duals,
-            if_open - least,
-            -least,
-            found.toll + (opening - found.relaxed - least)[:, None],
-        )
-        improving = np.flatnonzero(found.trucks)
-        new = Patterns(improving, found.trucks[improving], found.members[improving])
-        return priced, new, bool((found.ceiling <= found.profit).all())
-
-
-def _fixed(node: Node, priced: _Lagrangian, cutoff: float) -> Node:
-    """Take every decision whose opposite would lift the bound past the cutoff."""
-    spare = cutoff - priced.bound
-    most = np.where(priced.to_open >= spare, 0, node.most)
-    fewest = np.maximum(node.fewest, priced.to_shut >= spare)
-    lanes = node.lanes & (priced.to_serve < spare) & (most > 0)[:, None]
-    return replace(node, fewest=fewest, most=most, lanes=lanes)
+        value = float(lp.duals @ lp.rhs)
+        to_gain, to_go = value - bound, cutoff() - value
+        if to_gain <= 0.02 * min(to_go, 0.01 * value) and not lp.leans_on_box():
+            break
+        if len(priced.patterns.site) and not stalled:
+            lp.add(priced.patterns)
+        elif lp.leans_on_box() and width[0] < (1e6 * cutoff() if priced.exact else typical):
+            centre, width, moved = priced.duals, 2 * width, True
+        elif not priced.exact and steps < most_steps and to_gain > 0.2 * to_go:
+            steps, moved = 8 * steps, True
+        else:
+            break
+    node = replace(node, bound=bound, start=lp.warm_start(best.duals))
+    return Relaxed(best.narrowed(node, cutoff()), lp.point())

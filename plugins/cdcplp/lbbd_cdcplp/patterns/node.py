@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.columns import Patterns
+from lbbd_cdcplp.kernels.columns import Patterns, SideRows
 from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints
 
 FRACTIONAL = 1e-4
@@ -22,6 +23,11 @@ class Row:
     x: Floats | None
     lower: float
 
+    def implies(self, other: Row) -> bool:
+        """Whether this is the same total over p and numVeh, held to at least as much."""
+        same = np.array_equal(self.p, other.p) and np.array_equal(self.trucks, other.trucks)
+        return same and self.x is other.x and self.lower >= other.lower
+
     def excludes(self, trucks: Floats, is_open: Floats, x: Floats) -> bool:
         total = self.p @ is_open + self.trucks @ trucks
         return bool(total + (0 if self.x is None else (self.x * x).sum()) < self.lower - 1e-4)
@@ -33,6 +39,8 @@ class Point:
 
     fleet: Floats
     x: Floats
+    patterns: Patterns
+    levels: Floats
 
     @property
     def whole(self) -> bool:
@@ -40,7 +48,7 @@ class Point:
 
     @property
     def open(self) -> Floats:
-        return self.fleet[:, 1:].sum(axis=1)
+        return np.asarray(self.fleet[:, 1:].sum(axis=1))
 
     @property
     def trucks(self) -> Floats:
@@ -55,6 +63,12 @@ class WarmStart:
     patterns: Patterns | None = None
     basis: Ints | None = None
     """A pattern's position, or ``-1 - r`` for the unit column of row r."""
+    doubt: float = 1.0
+    """Scales the first box around the duals."""
+
+    @property
+    def size(self) -> int:
+        return sum(part.nbytes for part in self.patterns or ())
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +82,27 @@ class Node:
     start: WarmStart = field(repr=False)
     bound: float = 0.0
     depth: int = 0
+    capacity_cuts_left: int = 5
 
     @classmethod
     def root(cls, arrays: Arrays, duals: Floats) -> Node:
         lanes = np.isfinite(arrays.cost)
         return cls(np.zeros_like(arrays.fleet), arrays.fleet, lanes, (), WarmStart(duals))
+
+    def with_rows(self, *rows: Row) -> Node:
+        return replace(self, rows=(*self.rows, *rows))
+
+    @cached_property
+    def side(self) -> SideRows:
+        rows, (sites, clients) = self.rows, self.lanes.shape
+        has_x = np.array([row.x is not None for row in rows], bool)
+        return SideRows(
+            np.array([row.p for row in rows]).reshape(-1, sites),
+            np.array([row.trucks for row in rows]).reshape(-1, sites),
+            np.where(has_x, np.cumsum(has_x) - 1, -1),
+            np.array([row.x for row in rows if row.x is not None]).reshape(-1, sites, clients),
+            np.array([row.lower for row in rows], float),
+        )
 
     @property
     def decided(self) -> bool:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.columns import Patterns, SideRows, write_columns
+from lbbd_cdcplp.kernels.columns import Patterns, write_columns
 from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints
 from lbbd_cdcplp.kernels.simplex import Basis, Columns, factor, optimise
-from lbbd_cdcplp.patterns.node import Node, Point, Row, WarmStart
+from lbbd_cdcplp.patterns.node import Node, Point, WarmStart
 
-PIVOTS_PER_CALL = 400
+PIVOTS_PER_FACTOR = 400
 KEPT_PER_ROW = 3
 """Columns that a child inherits, for each row."""
 
@@ -22,16 +25,22 @@ class RestrictedMaster:
     feasible at every node, and the duals from swinging.
     """
 
+    _columns: Columns
+    _pool: Patterns
+    _count: int
+    _banned: Ints
+    _dearest: float
+    _largest_entries: Floats
+
     def __init__(self, arrays: Arrays, node: Node) -> None:
         self._arrays, self._node = arrays, node
         self.sites, self.clients = arrays.cost.shape
-        self.side = _stacked(node.rows, self.sites, self.clients)
+        self.side = node.side
         self.rhs = np.array([1.0] * (self.sites + self.clients) + [r.lower for r in node.rows])
         self.rows = rows = len(self.rhs)
         # Ties in the ratio test would stall the simplex, so no two right-hand sides are equal.
         self._nudged = self.rhs + 1e-8 * (1 + np.arange(rows) * 0.6180339887 % 1)
-        (column, wanted), (level, dual, *work) = np.zeros((2, rows), np.int64), np.zeros((4, rows))
-        self._basis = Basis(column, level, dual, np.empty((rows, rows)), wanted, *work)
+        self._basis = Basis.of_units(rows)
         self.pivots = 0
         self._load(node.start)
 
@@ -41,15 +50,15 @@ class RestrictedMaster:
 
     @property
     def crowded(self) -> bool:
-        return self._count > (2 + 2 * KEPT_PER_ROW + 2) * self.rows
+        return self._count > (4 + 2 * KEPT_PER_ROW) * self.rows
 
     def set_box(self, lower: Floats, upper: Floats) -> None:
         """Bound the duals of the clients and the side rows."""
         cost, first, units = self._columns.cost, 2 * self.sites, 2 * self.rows
         cost[first:units:2], cost[first + 1 : units : 2] = upper, -lower
         widest = np.maximum(upper, -lower)
-        self._prohibitive = 2 * (self._dearest + float(widest @ self._largest_entries))
-        cost[:first] = cost[self._banned] = self._prohibitive
+        prohibitive = 2 * (self._dearest + float(widest @ self._largest_entries))
+        cost[:first] = cost[self._banned] = prohibitive
 
     def add(self, new: Patterns) -> None:
         count = self._count + len(new.site)
@@ -70,12 +79,13 @@ class RestrictedMaster:
     def solve(self, tolerance: float, stop: Bools) -> int:
         """Optimise, and return the number of pivots."""
         before = self.pivots
-        for _ in range(10 + self.rows // 4):
-            if self.pivots - self._factored_at >= max(PIVOTS_PER_CALL, 2 * self.rows):
+        at_once = min(PIVOTS_PER_FACTOR, 1 + 10**8 // self.rows**2)  # between looks at the flag
+        while self.pivots - before < 100 * self.rows:
+            if self.pivots - self._factored_at >= max(PIVOTS_PER_FACTOR, 2 * self.rows):
                 self._factor()
-            done = optimise(self._columns, self._count, self._basis, tolerance, PIVOTS_PER_CALL)
+            done = optimise(self._columns, self._count, self._basis, tolerance, at_once)
             self.pivots += done
-            if done < PIVOTS_PER_CALL or stop[0]:
+            if done < at_once or stop[0]:
                 break
         return self.pivots - before
 
@@ -86,17 +96,13 @@ class RestrictedMaster:
         slack = (units >= 2 * (self.sites + self.clients)) & (self._columns.cost[units] == 0)
         return not (slack & (units % 2 == 1)).all()
 
-    def support(self) -> tuple[Patterns, Floats]:
-        """The patterns in use, with their levels."""
-        used = (self._basis.column >= 2 * self.rows) & (self._basis.level > 1e-6)
-        return _chosen(self._pool, self._basis.column[used]), self._basis.level[used]
-
     def point(self) -> Point:
-        patterns, levels = self.support()
+        used = (self._basis.column >= 2 * self.rows) & (self._basis.level > 1e-6)
+        patterns, levels = _chosen(self._pool, self._basis.column[used]), self._basis.level[used]
         fleet = np.zeros((self.sites, max(self._arrays.fleet.max(), 1) + 1))
         np.add.at(fleet, (patterns.site, patterns.trucks), levels)
         by_site = (patterns.site == np.arange(self.sites)[:, None]) * levels
-        return Point(fleet, by_site @ patterns.members)
+        return Point(fleet, by_site @ patterns.members, patterns, levels)
 
     def warm_start(self, duals: Floats) -> WarmStart:
         """The basis and the most promising other columns."""
@@ -163,17 +169,7 @@ def _chosen(patterns: Patterns, which: Ints | Bools) -> Patterns:
     return Patterns(patterns.site[which], patterns.trucks[which], patterns.members[which])
 
 
-def _grown(array: np.ndarray, size: int) -> np.ndarray:
+def _grown(array: NDArray[Any], size: int) -> NDArray[Any]:
     grown = np.empty((size, *array.shape[1:]), array.dtype)
     grown[: len(array)] = array
     return grown
-
-
-def _stacked(rows: tuple[Row, ...], sites: int, clients: int) -> SideRows:
-    has_x = np.array([row.x is not None for row in rows], bool)
-    return SideRows(
-        np.array([row.p for row in rows]).reshape(-1, sites),
-        np.array([row.trucks for row in rows]).reshape(-1, sites),
-        np.where(has_x, np.cumsum(has_x) - 1, -1),
-        np.array([row.x for row in rows if row.x is not None]).reshape(-1, sites, clients),
-    )

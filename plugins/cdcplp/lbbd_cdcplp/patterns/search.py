@@ -3,71 +3,115 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.jit import Bools
-from lbbd_cdcplp.patterns.generation import ColumnGeneration, P
-from lbbd_cdcplp.patterns.node import Node
+from lbbd_cdcplp.kernels.jit import Bools, Floats
+from lbbd_cdcplp.patterns.dive import dive
+from lbbd_cdcplp.patterns.lagrangian import Pricer
+from lbbd_cdcplp.patterns.node import Node, Point
 from lbbd_cdcplp.patterns.tree import Referee, Tree
+from lbbd_cdcplp.patterns.volume import ascend, guessed_duals
 from lbbd_cdcplp.plan import Fleets
-from lbbd_cdcplp.tabu import TabuSearch, lane_costs_with_trucks
+from lbbd_cdcplp.tabu import TabuSearch
 from lbbd_core import Budget
 
+CLIENTS_FOR_VOLUME = 150
+DIVE_SHARE = 0.15
+"""The share of its pricing rounds that a worker spends on dives."""
 
-def first_duals(arrays):
-    y = lane_costs_with_trucks(arrays) + arrays.fixed_cost[:, None] * arrays.demand / np.maximum(
-        arrays.capacity[:, None], 1
-    )
-    y = np.sort(y, axis=0)
-    second = y[min(1, len(y) - 1)]
-    return np.where(np.isfinite(second), second, y[0])
+POLISH_EVERY = 4
+"""Nodes between two runs of tabu search from a node's LP solution, after the first few."""
+
+CROWDED_INSTANCE = 60
+CROWDED_SITE = 20
+"""With this many clients in all, and to each open site of the first plan, patterns converge slowly
+and add little to the compact master's bound. The first worker then hands over to that master."""
 
 
-def branch_and_price(
-    arrays: Arrays, referee: Referee, budget: Budget, stop: Bools, offer: Callable[[Fleets], None]
-) -> bool:
+@dataclass(frozen=True)
+class Job:
+    arrays: Arrays
+    referee: Referee
+    stop: Bools
+    offer: Callable[[Fleets], None]
+    hand_over: Callable[[], None] | None
+
+
+def branch_and_price(job: Job, budget: Budget) -> bool:
     """Search until the tree is exhausted, which returns True, or until ``stop`` is raised."""
-    tree = Tree(arrays, Node.root(arrays, first_duals(arrays)), referee, stop)
-    sites, clients = arrays.cost.shape
-
-    def work(lane: int) -> None:
-        try:
-            generation = ColumnGeneration(arrays, stop)
-            tabu = TabuSearch(arrays, budget.seed + lane, stop)
-            best = math.inf
-
-            def share():
-                nonlocal best
-                if tabu.cost < min(best, referee.cutoff()):
-                    best = tabu.cost
-                    offer(tabu.fleets())
-
-            if lane == budget.threads - 1:
-                tabu.begin(2 * clients)
-                share()
-                for _ in range(min(sites, 200_000 // clients**2)):
-                    tabu.step(2 * clients)
-                share()
-            while not stop[0] and not tree.finished and not budget.expired():
-                relaxed = tree.step(generation)
-                if relaxed is None:
-                    time.sleep(0.0005 * (budget.threads > 1))
-                elif P("POLISH", 1):
-                    tabu.polish(relaxed.point.x, int(P("POLISH", 2) * clients))
-                    share()
-        except BaseException:
-            stop.fill(True)
-            raise
-
+    tree = Tree(job.arrays, job.referee)
+    first, *others = (_Worker(job, tree, budget.seed + k) for k in range(budget.threads))
     with ThreadPoolExecutor(budget.threads) as pool:
-        others = [pool.submit(work, lane) for lane in range(1, budget.threads)]
-        work(0)
-        stop.fill(True)
-        for other in others:
-            other.result()
+        running = [pool.submit(worker.work) for worker in others]
+        first.work(leads=True)
+        for future in running:
+            future.result()
     return tree.finished
+
+
+class _Worker:
+    """Every choice here goes by counts, not by the clock, so one worker repeats its run."""
+
+    def __init__(self, job: Job, tree: Tree, seed: int) -> None:
+        self._job, self._tree = job, tree
+        self._pricer = Pricer(job.arrays, job.stop)
+        self._tabu = TabuSearch(job.arrays, seed, job.stop)
+        self._offered = math.inf
+        self._nodes = self._rounds_in_dives = 0
+
+    def work(self, leads: bool = False) -> None:
+        job, tree = self._job, self._tree
+        try:
+            self._tabu.begin()
+            self._share()
+            if leads:
+                self._plant_root()
+                if job.hand_over is not None and self._is_crowded():
+                    job.hand_over()
+            while not job.stop[0] and not tree.finished:
+                relaxed = tree.step(self._pricer)
+                if relaxed is not None and relaxed.point is not None:
+                    self._look_for_plans(relaxed.node, relaxed.point)
+                elif tree.starved and not tree.finished:
+                    self._tabu.step()
+                    self._share()
+        finally:
+            job.stop.fill(True)
+
+    def _plant_root(self) -> None:
+        arrays = self._job.arrays
+        root = Node.root(arrays, guessed_duals(arrays))
+        if len(arrays.demand) >= CLIENTS_FOR_VOLUME:
+            start, x = ascend(self._pricer, root, self._job.referee)
+            root = replace(root, start=start)
+            self._polish(x)
+        self._tree.plant(root)
+
+    def _is_crowded(self) -> bool:
+        clients = len(self._job.arrays.demand)
+        return clients >= max(CROWDED_INSTANCE, CROWDED_SITE * self._tabu.open_sites)
+
+    def _look_for_plans(self, node: Node, point: Point) -> None:
+        self._nodes += 1
+        if self._nodes < 2 * POLISH_EVERY or self._nodes % POLISH_EVERY == 0:
+            self._polish(point.x)
+        if self._rounds_in_dives < DIVE_SHARE * self._pricer.rounds:
+            before, referee = self._pricer.rounds, self._job.referee
+            for reached in dive(self._pricer, node, point, referee.cutoff):
+                if reached.whole:
+                    referee.consider(reached.x.argmax(axis=0), reached.fleet.argmax(axis=1))
+                else:
+                    self._polish(reached.x)
+            self._rounds_in_dives += self._pricer.rounds - before
+
+    def _polish(self, x: Floats) -> None:
+        self._tabu.polish(x)
+        self._share()
+
+    def _share(self) -> None:
+        if self._tabu.cost < min(self._offered, self._job.referee.cutoff()):
+            self._offered = self._tabu.cost
+            self._job.offer(self._tabu.fleets())

@@ -1,0 +1,87 @@
+"""The arrays that pricing works in and answers in."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lbbd_cdcplp.kernels.arrays import Arrays
+from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints
+from lbbd_cdcplp.kernels.multipliers import Tableau
+
+TABLE_WIDTH = 512
+
+
+class Found(NamedTuple):
+    """By site: the best pattern that beats the target, if ``trucks`` is not 0, and two bounds."""
+
+    members: Bools
+    trucks: Ints
+    profit: Floats
+    ceiling: Floats
+    """No pattern of the site makes more."""
+    relaxed: Floats
+    """The same by the LP alone, of which serving a client costs at least its ``toll``."""
+    toll: Floats
+    misfits: Ints
+    """How many sets would have been the best, had they fitted. The next three are the richest."""
+    misfit: Bools
+    misfit_trucks: Ints
+    misfit_profit: Floats
+
+
+class Scratch(NamedTuple):
+    """Work space for one site at a time. An item is a client of positive profit."""
+
+    client: Ints
+    profit: Floats
+    demand: Ints
+    trip: Ints
+    use: Floats
+    prices: Floats
+    weight: Floats
+    """An item's use of trucks, priced."""
+    margin: Floats
+    """An item's profit after paying for capacity and trucks."""
+    certainty: Floats
+    order: Ints
+    taken: Ints
+    tried: Ints
+    earned: Floats
+    lengths: Ints
+    packing: Ints
+    load: Floats
+    hope: Floats
+    by_demand: Floats
+    by_weight: Floats
+    tableau: Tableau
+
+
+def work_space(arrays: Arrays) -> tuple[Scratch, Found]:
+    m, clients = arrays.trip.shape
+    rows, n = arrays.shares.shape[1] + 1, clients + 1
+
+    def ints(*shape: int) -> Ints:
+        return np.zeros(shape, np.int64)
+
+    def floats(*shape: int) -> Floats:
+        return np.zeros(shape)
+
+    tableau = Tableau(
+        entry=floats(rows, n), gain=floats(n), level=floats(n + rows), lower=floats(n + rows),
+        upper=floats(n + rows), basic=ints(rows), free=ints(n), ratio=floats(n), heap=ints(n),
+    )  # fmt: skip
+    scratch = Scratch(
+        client=ints(n), profit=floats(n), demand=ints(n), trip=ints(n), use=floats(rows, n),
+        prices=floats(rows), weight=floats(n), margin=floats(n), certainty=floats(n),
+        order=ints(n), taken=ints(n), tried=ints(n), lengths=ints(n), packing=ints(5, n),
+        load=floats(rows), hope=floats(n), by_demand=floats(n, TABLE_WIDTH),
+        by_weight=floats(n, TABLE_WIDTH), earned=floats(n), tableau=tableau,
+    )  # fmt: skip
+    found = Found(
+        members=np.zeros((m, clients), bool), trucks=ints(m), profit=floats(m), ceiling=floats(m),
+        relaxed=floats(m), toll=floats(m, clients), misfits=ints(m),
+        misfit=np.zeros((m, clients), bool), misfit_trucks=ints(m), misfit_profit=floats(m),
+    )  # fmt: skip
+    return scratch, found

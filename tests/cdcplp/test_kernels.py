@@ -1,0 +1,150 @@
+"""Each compiled kernel against a plain oracle."""
+
+import itertools
+import random
+from functools import cache
+
+import highspy
+import numba
+import numpy as np
+import pytest
+
+from lbbd_cdcplp.data import Data
+from lbbd_cdcplp.kernels.arrays import arrays_of
+from lbbd_cdcplp.kernels.bins import may_fit
+from lbbd_cdcplp.kernels.covers import cheapest_cover
+from lbbd_cdcplp.kernels.pricing import price_sites
+from lbbd_cdcplp.kernels.work_space import work_space
+from lbbd_cdcplp.packing import fewest_trucks, fullest_first, truck_measures
+from lbbd_cdcplp.patterns.measures import fitted_measure
+from lbbd_cdcplp.patterns.small_lp import SmallLp
+
+
+@cache
+def trucks_needed(trips, reach):
+    """The optimum over every order of loading, one truck after another."""
+    best = {0: (0, reach + 1)}
+    for packed in range(1, 1 << len(trips)):
+        options = []
+        for k, trip in enumerate(trips):
+            if packed >> k & 1:
+                trucks, load = best[packed ^ 1 << k]
+                options.append(
+                    (trucks, load + trip) if load + trip <= reach else (trucks + 1, trip)
+                )
+        best[packed] = min(options)
+    return best[(1 << len(trips)) - 1][0]
+
+
+def awkward_trips(rng, count, reach):
+    low, high = rng.choice([(0, 1), (0.2, 0.55), (0.25, 0.5), (0.15, 0.8)])
+    return [rng.randint(int(low * reach), int(high * reach)) for _ in range(count)]
+
+
+def one_site(trips, reach, demand, capacity):
+    lanes = dict(enumerate(trips))
+    costs = dict.fromkeys(lanes, 0.0)
+    return arrays_of(Data(demand, [capacity], [lanes], reach, [len(trips)], [0.0], 0.0, [costs], 1))
+
+
+def subsets(count):
+    return (np.array(bits, bool) for bits in itertools.product([0, 1], repeat=count))
+
+
+def test_bin_completion_and_the_quick_bounds_agree_with_enumeration():
+    fits = numba.njit(
+        lambda trips, trucks, reach, work: may_fit(trips, len(trips), trucks, reach, 10**6, work)
+    )
+    rng = random.Random(1)
+    for _ in range(400):
+        reach = rng.choice([1, 12, 40, 50, 10**9])
+        trips = sorted(awkward_trips(rng, rng.randint(1, 9), reach), reverse=True)
+        needed, work = trucks_needed(tuple(trips), reach), np.zeros((5, 10), np.int64)
+        assert fits(np.array(trips), needed, reach, work), trips
+        assert needed == 1 or not fits(np.array(trips), needed - 1, reach, work), trips
+        assert fewest_trucks(trips, reach) <= needed
+        if reach <= 50:
+            packing = fullest_first(trips, reach, attempt=rng.randint(0, 2))
+            assert sorted(itertools.chain(*packing)) == list(range(len(trips)))
+            assert all(sum(trips[k] for k in truck) <= reach for truck in packing)
+
+
+def test_no_measure_overfills_a_truck_that_is_within_its_range():
+    rng, fitted = random.Random(2), 0
+    for _ in range(60):
+        reach = rng.choice([7, 40, 50, 100, 12345])
+        trips = awkward_trips(rng, 9, reach)
+        arrays = one_site(trips, reach, [1] * 9, 9)
+        kinds = arrays.kind[0]
+        shares = [np.array(weights) / holds for weights, holds in truck_measures(trips, reach)]
+        shares += list(arrays.shares[kinds].T)
+        learnt = fitted_measure(arrays, kinds, trucks_needed(tuple(trips), reach) - 1)
+        if learnt is not None:
+            fitted += 1
+            shares.append(learnt[kinds])
+        loads = np.array([s for s in subsets(9) if np.dot(s, trips) <= reach])
+        assert (loads @ np.array(shares).T).max() <= 1 + 1e-12
+    assert fitted > 30
+
+
+@pytest.mark.parametrize("steps", [3, 10**6])
+def test_pricing_finds_the_best_pattern_and_its_bounds_hold_even_when_cut_short(steps):
+    rng = random.Random(3)
+    for _ in range(120):
+        reach, scale = rng.choice([12, 50, 10**7]), rng.choice([1, 1, 10**6])
+        trips = awkward_trips(rng, 7, reach)
+        demand = [rng.randint(0, 9 * scale) for _ in trips]
+        capacity = rng.randint(9 * scale, 40 * scale)
+        profit = np.array([rng.uniform(-5, 40) for _ in trips])
+        cost, fewest = rng.choice([-10.0, 0.0, 15.0, 45.0]), rng.randint(0, 2)
+        most = rng.randint(max(fewest, 1), 5)
+        values = [
+            (profit @ s - cost * trucks, s)
+            for s in subsets(7)
+            for trucks in range(max(fewest, 1), most + 1)
+            if np.dot(s, demand) <= capacity
+            and trucks_needed(tuple(sorted(itertools.compress(trips, s))), reach) <= trucks
+        ]
+        best = max(value for value, _ in values)
+
+        arrays = one_site(trips, reach, demand, capacity)
+        scratch, found = work_space(arrays)
+        sizes = np.array([fewest]), np.array([most])
+        target = np.array([best - rng.choice([0.01, 5, 500])])
+        stop = np.zeros(1, bool)
+        price_sites(
+            arrays, profit[None], np.array([cost]), *sizes, target, steps, scratch, found, stop
+        )
+
+        assert found.ceiling[0] >= best - 1e-9
+        for value, members in values:
+            assert value <= found.relaxed[0] - found.toll[0, members].max(initial=0) + 1e-9
+        if steps > 3:
+            assert found.profit[0] == pytest.approx(best)
+            assert profit @ found.members[0] - cost * found.trucks[0] == pytest.approx(best)
+            assert found.ceiling[0] == pytest.approx(best)
+
+
+def test_the_simplex_reaches_the_optimum_that_highs_does():
+    rng = np.random.default_rng(4)
+    for _ in range(30):
+        columns, rhs = rng.integers(0, 3, (40, 8)).astype(float), rng.uniform(1, 9, 8)
+        ours = SmallLp(rhs, cost=1.0, short=1.0, over=0.0, room=40)
+        ours.add(columns)
+        dual = highspy.Highs()
+        dual.silent()
+        prices = dual.addVariables(8, lb=0, ub=1)
+        dual.addConstrs(dual.qsum(column * prices) <= 1 for column in columns)
+        dual.maximize(dual.qsum(rhs * prices))
+        assert ours.duals() @ rhs == pytest.approx(dual.getObjectiveValue())
+
+
+def test_the_cheapest_cover_is_that_of_enumeration():
+    rng = np.random.default_rng(5)
+    for _ in range(50):
+        sizes, prices = rng.integers(0, 20, 7), rng.uniform(0, 1, 7)
+        need, chosen = rng.integers(1, sizes.sum() + 1), np.empty(7)
+        least = cheapest_cover(sizes, prices, np.empty((8, need + 1)), chosen)
+        assert least == pytest.approx(min(prices @ s for s in subsets(7) if sizes @ s >= need))
+        assert sizes @ chosen >= need
+        assert prices @ chosen == pytest.approx(least)
