@@ -125,7 +125,7 @@ def test_the_public_files_give_the_listed_optima(public_data, every):
     """The list beside the files comes from other methods, and the project's table must agree."""
     optima = {}
     for table in (ROOT / "benchmarks/cdcplp-optima.csv", public_data / "cdcplp/optima.csv"):
-        for row in csv.DictReader(table.read_text().splitlines()) if table.exists() else ():
+        for row in csv.DictReader(table.read_text().splitlines()):
             assert optima.setdefault(row["instance"], row["optimum"]) == row["optimum"]
     assert len(optima) == 300
     for name in sorted(optima)[::every]:
