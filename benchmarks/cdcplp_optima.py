@@ -36,7 +36,7 @@ def early_plans(folder, runs):
     """How far above the final plan the first one is, and the best one after ``EARLY`` seconds."""
     first, early = [], []
     for run in runs:
-        trace = json.loads((folder / run["file"]).read_text(encoding="utf-8"))["result"]["trace"]
+        trace = json.loads((folder / run["file"]).read_text(encoding="utf-8"))["trace"]
         plans = [point for point in trace if point["event"] == "incumbent"]
         excess = [point["objective"] / float(run["objective"]) - 1 for point in plans]
         first.append((plans[0]["seconds"], excess[0]))
