@@ -6,10 +6,19 @@ from decimal import Decimal
 from pathlib import Path
 from random import Random
 
+import numpy as np
 import pytest
 
+from lbbd_cdcplp.cuts.dual import Dual
+from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.generate import generate
+from lbbd_cdcplp.kernels.arrays import arrays_of
+from lbbd_cdcplp.kernels.columns import Patterns
+from lbbd_cdcplp.kernels.warm_up import warm_up
 from lbbd_cdcplp.masters.patterns import PatternMaster
+from lbbd_cdcplp.patterns.node import Node, WarmStart
+from lbbd_cdcplp.patterns.restricted import RestrictedMaster
+from lbbd_cdcplp.variables import num_veh
 from lbbd_core import InputError, hookimpl, solve
 from tests.cdcplp.oracle import assert_right, build, small_instance
 
@@ -74,6 +83,17 @@ def test_cuts_correct_the_patterns_that_rounding_lets_through(engine):
     assert result.cuts > 0
 
 
+@pytest.mark.parametrize("engine", ["loop", "branch-and-check"])
+def test_a_cut_with_a_huge_coefficient_still_excludes_its_candidate(engine, monkeypatch):
+    def big_m(self, conflict, needed):
+        yield num_veh[conflict.task.key] + 10**6 * conflict.changes() >= needed
+
+    monkeypatch.setattr(Dual, "fleet_cuts", big_m)
+    third = Decimal("1.0000000000000001")
+    instance = build([[third, 2]] * 6, 3, cost=[[0, 4]] * 6, fixed=[5, 1], truck=20)
+    assert_right(instance, solve("cdcplp", instance, engine=engine, workers=1))
+
+
 def test_the_same_seed_gives_the_same_run():
     first, second = (solve("cdcplp", recipe(30, 15, 50, 1), workers=1, seed=5) for _ in range(2))
     assert first.status == "optimal"
@@ -131,3 +151,16 @@ def test_the_public_files_give_the_listed_optima(public_data, every):
     for name in sorted(optima)[::every]:
         result = solve("cdcplp", public_data / f"cdcplp/{name}.dzn", workers=1)
         assert (result.status, result.objective) == ("optimal", int(optima[name])), name
+
+
+def test_the_columns_kept_from_a_large_warm_start_do_not_depend_on_stale_memory(monkeypatch):
+    arrays, random = arrays_of(Data.of(build([[1, 1]] * 8, 9))), np.random.default_rng(0)
+    many = Patterns(random.integers(0, 2, 300), np.ones(300, int), random.random((300, 8)) < 0.5)
+    node = replace(Node.root(arrays, np.ones(8)), start=WarmStart(np.ones(8), many))
+
+    def kept(stale):
+        monkeypatch.setattr(np, "empty", lambda shape, dtype=float: np.full(shape, stale, dtype))
+        return RestrictedMaster(arrays, node).warm_start(np.ones(8)).patterns.members.tolist()
+
+    warm_up(print)
+    assert kept(-1) == kept(1)

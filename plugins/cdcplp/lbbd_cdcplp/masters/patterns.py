@@ -51,7 +51,7 @@ class PatternMaster(CompiledMaster):
         self._rows.append(Row(parts[p.name], parts[num_veh.name], parts[x.name], cut.lower / scale))
 
     def solve(self, search: Search) -> MasterResult:
-        return self._search(search, LoopReferee(search, self._arrays, self._rows), None)
+        return self._search(search, LoopReferee(search, self._arrays, self._rows, self._cuts), None)
 
     def branch_and_check(self, search: Search) -> MasterResult:
         hand_over = (

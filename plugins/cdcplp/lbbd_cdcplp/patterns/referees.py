@@ -12,7 +12,7 @@ from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.jit import Ints
 from lbbd_cdcplp.patterns.node import Row
 from lbbd_cdcplp.variables import num_veh, p, x
-from lbbd_core import Candidate, Search, Var
+from lbbd_core import Candidate, Cut, Search, Var
 
 
 class TreeReferee:
@@ -50,22 +50,29 @@ class TreeReferee:
 class LoopReferee(TreeReferee):
     """Keeps the best solution that the cuts so far allow, unchecked, for the loop to check."""
 
-    _own_cutoff = math.inf
+    def __init__(
+        self, search: Search, arrays: Arrays, cuts: Sequence[Row], unscaled: Sequence[Cut]
+    ) -> None:
+        super().__init__(search, arrays, cuts)
+        self._unscaled = unscaled
+        self._own_cutoff = math.inf
 
     def cutoff(self) -> float:
         return min(super().cutoff(), self._own_cutoff)
 
     def judge(self, site_of: Ints, trucks: Ints) -> None:
         arrays, step = self._arrays, self._search.resolution
-        served = site_of == np.arange(len(trucks))[:, None]
-        if any(cut.excludes(trucks * 1.0, (trucks > 0) * 1.0, served * 1.0) for cut in self.cuts):
+        candidate = _candidate(site_of, trucks)
+        # A row is scaled by its largest coefficient, so its tolerance can hide a whole truck.
+        if any(cut.excludes(candidate) for cut in self._unscaled):
             return
+        served = site_of == np.arange(len(trucks))[:, None]
         cost = arrays.cost[served].sum() + arrays.fixed_cost @ (trucks > 0)
         cost += arrays.truck_cost * trucks.sum()
         with self._lock:
             if cost < self.cutoff():
                 self._own_cutoff = cost - (step / 2 if step > 1e-13 * cost else 1e-10 * cost)
-                self.candidate = _candidate(site_of, trucks)
+                self.candidate = candidate
 
     consider = judge
 

@@ -170,6 +170,7 @@ def _chosen(patterns: Patterns, which: Ints | Bools) -> Patterns:
 
 
 def _grown(array: NDArray[Any], size: int) -> NDArray[Any]:
-    grown = np.empty((size, *array.shape[1:]), array.dtype)
+    # Zeros, since thinning out may rank new columns before any solve has priced them.
+    grown = np.zeros((size, *array.shape[1:]), array.dtype)
     grown[: len(array)] = array
     return grown
