@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from lbbd_core._errors import InputError
 from lbbd_core._model.problem import Problem
 from lbbd_core._result import Result
 from lbbd_core._run.configure import Configuration, Layer
@@ -52,5 +53,17 @@ def verify(
 def verify_layers(claims: Mapping[str, Any], layers: Sequence[Layer]) -> float:
     recorded = claims.get("settings")
     options = recorded.get("options") if isinstance(recorded, dict) else None
-    configuration = Configuration([Layer({"options": options}), *layers])
-    return verify_claims(load_problem(configuration), claims)
+
+    def read(options: Any) -> Problem[Any]:
+        return load_problem(Configuration([Layer({"options": options}), *layers]))
+
+    try:
+        problem = read(options)
+    except InputError as error:
+        if not isinstance(options, dict) or "format" not in options:
+            raise
+        try:  # the run's --from says nothing about a converted copy of its instance
+            problem = read({key: value for key, value in options.items() if key != "format"})
+        except InputError:
+            raise error from None
+    return verify_claims(problem, claims)

@@ -14,7 +14,7 @@ from lbbd_cdcplp.export import export_plan
 from lbbd_cdcplp.formats import read_instance
 from lbbd_cdcplp.generate import generate
 from lbbd_cdcplp.instance import Vehicle
-from lbbd_core import InputError, InvalidSolution
+from lbbd_core import InputError, InvalidSolution, verify
 from tests.cdcplp.formats.cases import SAMPLES, YAML, saved
 
 PLAN = {
@@ -40,6 +40,14 @@ def export(tmp_path):
 
 def words_of(svg):
     return {text.text for text in ElementTree.parse(svg).iterfind(".//{*}text")}
+
+
+def test_a_result_from_a_classic_file_fits_its_converted_copy(export, tmp_path):
+    result = {"solution": PLAN, "settings": {"options": {"format": "holmberg"}}}
+    assert export("plan.csv", result).read_bytes() == export("plain.csv").read_bytes()
+    plain = verify("cdcplp", tmp_path / "a.yaml", tmp_path / "r.json")
+    classic = saved(tmp_path / "classic.json", json.dumps(result))
+    assert verify("cdcplp", tmp_path / "a.yaml", classic) == plain
 
 
 def test_csv_has_a_row_for_each_client_and_no_formula(export):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -33,10 +34,19 @@ def export_result(instance_path: PathLike, result_path: PathLike, target: PathLi
     options = settings.get("options") if isinstance(settings, dict) else None
     options = options if isinstance(options, dict) else {}
     reading = {key: options[key] for key in ReadOptions.model_fields if key in options}
-    instance = read_instance(
-        instance_path, Document(reading, Path(result_path)).validate(ReadOptions)
-    )
-    export_plan(instance, result["solution"], target)
+    recorded = Document(reading, Path(result_path)).validate(ReadOptions)
+    export_plan(_read(instance_path, recorded), result["solution"], target)
+
+
+def _read(path: PathLike, options: ReadOptions) -> Instance:
+    """The run's --from says nothing about a converted copy of its instance."""
+    try:
+        return read_instance(path, options)
+    except InputError:
+        if options.format != "auto":
+            with suppress(InputError):
+                return read_instance(path, options.model_copy(update={"format": "auto"}))
+        raise
 
 
 def export_plan(instance: Instance, solution: Any, target: PathLike) -> None:

@@ -72,7 +72,7 @@ def _detect(path: Path) -> str:
     if os.path.isfile(path) and (Tokens(path).peek() or "").isdigit():
         raise InputError(
             "this looks like a classic benchmark file; say whether it is barcelo, holmberg or "
-            "orlib, with --set options.format=NAME (or --from NAME in lbbd cdcplp commands)",
+            "orlib, with --from NAME or the setting options.format",
             path,
         )
     return "native"
