@@ -41,6 +41,10 @@ class Fault(RunError):
     """A cut, a bound or an outcome contradicts a checked solution, so no bound can be trusted."""
 
 
+class Unreachable(InputError, RunError):
+    """A setting names a service that does not answer. That may show only in mid-run."""
+
+
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> str:
     """Say that ``name`` is no known ``kind``, and offer the nearest name that is."""
     names = sorted(known)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
@@ -13,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 from lbbd_core._errors import InputError, unknown_name
 from lbbd_core._model.problem import Problem
 from lbbd_core._registry import Registry
-from lbbd_core._settings import Settings
+from lbbd_core._settings import MasterSettings, Settings
 from lbbd_core.files import read_document, validation_problem
 
 Keys = tuple[Any, ...]
@@ -79,6 +80,7 @@ class Configuration:
         ):
             self.instance = given.pop("instance", None)
 
+        self._refuse_misplaced(given)
         named = self._validated(Settings, given)
         try:
             self.problem: type[Problem[Any]] = self.registry.problem(named.problem)
@@ -116,6 +118,16 @@ class Configuration:
                 given[key] = (
                     list(map(named, value)) if isinstance(value, list | tuple) else named(value)
                 )
+
+    def _refuse_misplaced(self, given: dict[str, Any]) -> None:
+        """A key without its heading is no misspelling, so the nearest name would mislead."""
+        for key in (key for key in given if key not in Settings.model_fields):
+            sections: dict[str, type[BaseModel]] = {"master": MasterSettings}
+            with suppress(InputError):
+                sections["options"] = self.registry.problem(str(given.get("problem"))).Options
+            for heading, section in sections.items():
+                if key in section.model_fields:
+                    self.refuse(f"unknown key {key!r}; did you mean '{heading}.{key}'?", key)
 
     def _over_preset(self, given: dict[str, Any]) -> dict[str, Any]:
         problem = self.problem

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from lbbd_core._errors import InputError, RunError
+from lbbd_core._errors import InputError, RunError, Unreachable
 from lbbd_core._run.children import end_child, last_words, start_child
 
 LOCAL = "local"
@@ -102,7 +102,7 @@ class Connection:
         try:
             self.client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
+            raise Unreachable(f"no Dask scheduler answers at {address} ({error})") from None
         if self._closed:
             self.client.close()
 

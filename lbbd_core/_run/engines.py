@@ -29,7 +29,7 @@ def loop(master: Master, checker: Checker, state: RunState) -> None:
         verdict = None
         if result.candidate is not None and not state.proven:
             verdict = checker.check(result.candidate, _budget_to_complete(state))
-        state.count_iteration()
+        state.count_iteration((not result.finished or _undecided(verdict)) and _timed_out(state))
         if verdict is None or verdict.accepted:
             return _conclude(result, checker, state)
         if not verdict.cuts:
@@ -85,6 +85,10 @@ def _give_up(verdict: Verdict, checker: Checker, state: RunState) -> None:
     state.stop(StopReason.UNDECIDED)
 
 
+def _undecided(verdict: Verdict | None) -> bool:
+    return verdict is not None and not verdict.accepted and not verdict.cuts
+
+
 def _timed_out(state: RunState) -> bool:
     """A solver reads its own clock, and may stop a little before the deadline."""
     return state.budget.remaining() < 0.05 + 0.05 * state.seconds
@@ -116,7 +120,7 @@ class _Search:
 
     def check(self, candidate: Candidate) -> Verdict:
         verdict = self._verdict(candidate, self.budget)
-        if not verdict.accepted and not verdict.cuts:
+        if _undecided(verdict):
             _give_up(verdict, self._checker, self._state)
         return verdict
 
@@ -127,11 +131,11 @@ class _Search:
         return self._verdict(candidate, self.budget.within(seconds))
 
     def _verdict(self, candidate: Candidate, budget: Budget) -> Verdict:
-        if self._state.stop_reason is StopReason.ITERATION_LIMIT:
+        if self._state.out_of_iterations:
             return Verdict(False, (), {})
         verdict = self._checker.check(candidate, budget)
         if self._in_tree:
-            self._state.count_iteration()
+            self._state.count_iteration(_undecided(verdict) and _timed_out(self._state))
         return verdict
 
     def offer(self, solution: Any) -> None:

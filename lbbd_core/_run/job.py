@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import importlib.util
+import threading
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -16,12 +16,16 @@ from lbbd_core._result import Result
 from lbbd_core._run.checker import Checker
 from lbbd_core._run.checkpoint import Checkpoint
 from lbbd_core._run.configure import Configuration
+from lbbd_core._run.dask_cluster import LOCAL, refusal
 from lbbd_core._run.engines import ENGINES
 from lbbd_core._run.events import Events
 from lbbd_core._run.report import result_of
 from lbbd_core._run.state import RunState
 from lbbd_core._run.supervisor import on_signals, supervise
 from lbbd_core._run.verify import stored_solution
+
+QUIET_LOAD = 2.0
+"""Seconds that a subproblem may take to load before the wait is explained."""
 
 
 def load_problem(configuration: Configuration) -> Problem[Any]:
@@ -48,7 +52,12 @@ class Job:
         self.configuration = configuration
         settings, registry = configuration.settings, configuration.registry
         self.problem = load_problem(configuration)
-        self.master = self.problem.master()
+        try:
+            self.master = self.problem.master()
+        except InputError as error:  # a master knows the setting, but not which file gave it
+            if error.file is None and error.place and error.place.startswith("setting "):
+                configuration.refuse(error.cause, *error.place.split(" ", 1)[1].split(".", 2))
+            raise
         self.subproblem = self.problem.subproblem()
         generators = registry.cut_generators(type(self.problem))
         self.generators = [generators[name](self.problem) for name in dict.fromkeys(settings.cuts)]
@@ -103,8 +112,7 @@ class Job:
             checker.dispatcher.close()
 
     def _work(self, state: RunState, checker: Checker) -> None:
-        self.master.load(lambda message: state.events.emit("lbbd_notice", message=message))
-        self.subproblem.load()
+        self._load(state)
         state.start_clock()
         if self._checkpoint is not None:
             self._checkpoint.restore(state, checker)
@@ -121,6 +129,19 @@ class Job:
         if not state.budget.expired():
             ENGINES[self.problem.settings.engine](self.master, checker, state)
 
+    def _load(self, state: RunState) -> None:
+        def notify(message: str) -> None:
+            state.events.emit("lbbd_notice", message=message)
+
+        self.master.load(notify)
+        waiting = "still loading the subproblem; a first run may have to compile it"
+        timer = threading.Timer(QUIET_LOAD, notify, [waiting])
+        timer.start()
+        try:
+            self.subproblem.load()
+        finally:
+            timer.cancel()
+
     def _refuse_impossible_combinations(self) -> None:
         settings, refuse = self.configuration.settings, self.configuration.refuse
         has_tree = type(self.master).branch_and_check is not Master.branch_and_check
@@ -134,5 +155,5 @@ class Job:
             )
         if settings.scheduler is not None and settings.executor != "dask":
             refuse("a scheduler is used only with `executor: dask`", "scheduler")
-        if settings.executor == "dask" and importlib.util.find_spec("distributed") is None:
-            refuse("Dask is not installed; install lbbd with the extra [dask]", "executor")
+        if settings.executor == "dask" and (cause := refusal(settings.scheduler or LOCAL)):
+            refuse(cause, "scheduler" if settings.scheduler else "executor")

@@ -92,6 +92,10 @@ class RunState:
         return len(self._cuts)
 
     @property
+    def out_of_iterations(self) -> bool:
+        return self.iterations >= (self.problem.settings.iteration_limit or math.inf)
+
+    @property
     def cutoff(self) -> float:
         if self.incumbent is None:
             return self.problem.sense.worst
@@ -193,13 +197,14 @@ class RunState:
             self._cuts[cut] = generator
             return True
 
-    def count_iteration(self) -> None:
+    def count_iteration(self, cut_short: bool) -> None:
+        """``cut_short``: whether the clock ended the iteration before its work was done."""
         with self._lock:
             self.ensure_open()
             self.iterations += 1
             self._record("iteration")
-        if self.iterations >= (self.problem.settings.iteration_limit or math.inf):
-            self.stop(StopReason.ITERATION_LIMIT)
+        if self.out_of_iterations:
+            self.stop(StopReason.TIME_LIMIT if cut_short else StopReason.ITERATION_LIMIT)
 
     def _warn_unless_storable(self, stored: Any) -> None:
         try:

@@ -7,7 +7,7 @@ import time
 from concurrent.futures import BrokenExecutor, wait
 from functools import cached_property
 
-from lbbd_core._errors import RunError
+from lbbd_core._errors import RunError, Unreachable
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.enums import StopReason
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
@@ -46,6 +46,8 @@ class Workers:
                 if not self._ready(pool, budget):
                     break
                 return self._attempt(task, budget, pool)
+            except Unreachable:
+                raise
             except (Exception, SystemExit) as error:
                 failure = error
                 if isinstance(error, _Hung) and isinstance(pool, ThreadPool):

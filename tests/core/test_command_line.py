@@ -81,6 +81,9 @@ def test_each_ending_has_its_exit_code(data, flag, code, status, call, tmp_path)
         ("solve toy missing.json", "missing.json"),
         ("solve toy instance.json --set gap", "KEY=VALUE"),
         ("solve toy instance.json --set master.solvr=cbc", "did you mean 'solver'"),
+        ("solve toy instance.json --set solver=cbc", "did you mean 'master.solver'"),
+        ("solve toy instance.json --set pause=1", "did you mean 'options.pause'"),
+        ("run highs.yaml --preset tree", "highs.yaml: line 1, master.solver: branch-and-check"),
         ("solve toy instance.json --time-limit -1", "time_limit"),
         ("solve toy instance.json --out no/out.json", "its folder does not exist"),
         ("solve toy instance.json --out .", "it is a folder"),
@@ -89,6 +92,7 @@ def test_each_ending_has_its_exit_code(data, flag, code, status, call, tmp_path)
         ("solve toy instance.json --out instance.json", "already uses that file"),
         ("solve toy instance.json --out a.json --checkpoint a.json", "already uses that file"),
         ("solve toy instance.json --start instance.json", "this is no result"),
+        ("solve toy instance.json --set executor=dask --set scheduler=8786", "scheduler: "),
         ("run run.yaml --out run.yaml", "already uses that file"),
         ("run instance.json", "instance.json"),
         ("run nameless.yaml", "nameless.yaml: "),
@@ -98,7 +102,9 @@ def test_each_ending_has_its_exit_code(data, flag, code, status, call, tmp_path)
 def test_bad_input_gets_one_line_and_exit_code_2_before_any_solving(
     arguments, complaint, call, tmp_path
 ):
-    saved(tmp_path, {"problem": "toy", "instance": "instance.json"}, "run.yaml")
+    run = {"problem": "toy", "instance": "instance.json"}
+    saved(tmp_path, run, "run.yaml")
+    saved(tmp_path, {**run, "master": {"solver": "highs"}}, "highs.yaml")
     saved(tmp_path, {"instance": "instance.json"}, "nameless.yaml")
     code, out, err = call(*arguments.split(), "--json")
     assert (code, out, err.count("\n")) == (2, "", 1)

@@ -1,6 +1,7 @@
 """Both engines and every solver, against enumeration."""
 
 import shutil
+import threading
 
 import pytest
 
@@ -113,6 +114,27 @@ def test_a_limit_stops_the_run_with_a_valid_bound(limit, reason, problem, engine
     assert result.bound is None or sign * result.bound <= toy.optimum(data)
     assert toy.optimum(data) <= sign * result.objective
     assert result.iterations == 3 if "iteration_limit" in limit else 0 < result.gap <= 0.7
+
+
+@pytest.mark.parametrize("engine", ["loop", "branch-and-check"])
+def test_a_last_iteration_that_the_clock_cuts_short_ends_at_the_time_limit(engine):
+    limits = {"time_limit": 1, "iteration_limit": 1, "master": {"check_improving": False}}
+    result = lbbd.solve(Toy, toy.instance(0), engine=engine, options={"mishap": "toil"}, **limits)
+    assert result.stop_reason == "time_limit" and result.iterations <= 1
+
+
+def test_a_subproblem_that_is_slow_to_load_is_announced(monkeypatch):
+    heard = threading.Event()
+
+    class Listener:
+        @lbbd.hookimpl
+        def lbbd_notice(self, message):
+            heard.set()
+
+    monkeypatch.setattr("lbbd_core._run.job.QUIET_LOAD", 0.01)
+    monkeypatch.setattr(toy.Boxes, "load", lambda self: heard.wait(10))
+    lbbd.solve(Toy, toy.instance(0), time_limit=0, listeners=[Listener()])
+    assert heard.is_set()
 
 
 def test_no_time_at_all_gives_no_claim():

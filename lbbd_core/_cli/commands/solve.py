@@ -81,6 +81,7 @@ def _solve(
     file: Path | None, out: Path | None, plot: Path | None, as_json: bool, **given: Any
 ) -> None:
     layers = [] if file is None else [Layer.from_file(file)]
+    bad_setting = False
     with _outputs_lent(quiet=as_json):
         configuration = Configuration([*layers, *flags.flag_layers(**given)])
         _check_outputs(configuration, file, out, plot)
@@ -90,14 +91,14 @@ def _solve(
                 result = job.solve([progress])
             except RunError as error:
                 assert error.result is not None
-                result = error.result
+                result, bad_setting = error.result, isinstance(error, InputError)
     with on_signals(lambda: None):  # a second Ctrl-C must not cost the result
         _deliver(result, job.problem, out, as_json)
     if plot is not None:
         from lbbd_core._plots.convergence import plot_convergence
 
         plot_convergence(result, plot)
-    raise typer.Exit(_exit_code(result))
+    raise typer.Exit(Exit.BAD_INPUT if bad_setting else _exit_code(result))
 
 
 def _deliver(result: Result, problem: Problem[Any], out: Path | None, as_json: bool) -> None:

@@ -149,7 +149,7 @@ def test_an_address_where_no_scheduler_listens_is_bad_input(desk):
             for command in (study, run):
                 _, errors = command.communicate(timeout=120)
                 assert "no Dask scheduler answers" in errors and "Traceback" not in errors
-    assert study.returncode == 2 and run.returncode in (1, 2)
+    assert study.returncode == run.returncode == 2
 
 
 @pytest.mark.slow
