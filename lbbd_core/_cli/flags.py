@@ -20,7 +20,7 @@ Plugins = Annotated[
 ]
 Assignments = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Any setting, as in master.solver=cbc."),
+    typer.Option("--set", metavar="KEY=VALUE", help="Any setting, as in strengthen=deletion."),
 ]
 FileFormat = Annotated[
     str | None, typer.Option("--from", metavar="FORMAT", help="Short for --set options.format=...")

@@ -136,7 +136,7 @@ def test_an_infeasibility_that_only_packing_shows_is_proven():
 
 @pytest.mark.parametrize("setting", [{"solver": "cbc"}, {"relaxation": "paper"}])
 def test_settings_of_the_compact_master_are_refused(setting):
-    with pytest.raises(InputError, match="choose the preset paper, tight or ip"):
+    with pytest.raises(InputError, match="choose the preset paper or ip"):
         solve("cdcplp", small_instance("awkward", 0), master=setting)
 
 

@@ -94,12 +94,13 @@ class TruckAssignment(Subproblem):
         then turns out too long is forbidden."""
         trips, reach = self.data.trips[task.key], self.data.range
         too_long: list[Sequence[int]] = []
-        while True:
+        while not budget.expired():
             outcome = self._pack_without(too_long, task, count, budget)
             over = [t for t in outcome.solution or () if sum(trips[i] for i in t) > reach]
             if not over:
                 return outcome
             too_long += over
+        return Outcome.unknown()
 
     def _pack_without(
         self, forbidden: Sequence[Sequence[int]], task: Task, count: int, budget: Budget

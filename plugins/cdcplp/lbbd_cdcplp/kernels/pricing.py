@@ -1,7 +1,7 @@
 """Pricing: each site's most profitable set of clients, net of its trucks.
 
 Each promising truck count is searched on its own, so that no bound has to ignore that trucks come
-whole. A search that runs out of steps still returns a valid bound.
+whole. A search that runs out of steps, or is stopped, still returns a valid bound.
 """
 
 from __future__ import annotations
@@ -37,8 +37,9 @@ def price_sites(
         found.misfits[j] = 0
         if most[j] > 0:
             low = max(fewest[j], 1) if truck_cost[j] > 0 else most[j]
-            allowed = 0 if stop[0] else steps
-            _price_site(arrays, j, profit[j], truck_cost[j], low, most[j], allowed, scratch, found)
+            _price_site(
+                arrays, j, profit[j], truck_cost[j], low, most[j], steps, scratch, found, stop
+            )
 
 
 @inner
@@ -52,6 +53,7 @@ def _price_site(
     steps: int,
     s: Scratch,
     found: Found,
+    stop: Bools,
 ) -> None:
     count = _gather(arrays, j, profit, s)
     set_up(s.tableau, s.use, s.profit, count, cost)
@@ -75,7 +77,7 @@ def _price_site(
             base, slope = _apply_prices(s, count)
             bound = base + (slope - cost) * trucks
             if bound > found.profit[j]:
-                if _search(arrays, j, count, trucks, cost, bound, steps, s, found):
+                if _search(arrays, j, count, trucks, cost, bound, steps, s, found, stop):
                     bound = found.profit[j]
             elif direction * (slope - cost) <= 0:  # these prices rule out all further counts too
                 found.ceiling[j] = max(found.ceiling[j], bound)
@@ -126,6 +128,7 @@ def _search(
     steps: int,
     s: Scratch,
     found: Found,
+    stop: Bools,
 ) -> bool:
     """Depth-first over the items, the surest and longest first. Return whether it finished."""
     size = _order_items(s, count, bound - found.profit[j])
@@ -146,7 +149,7 @@ def _search(
     s.tried[0] = 0
     while depth >= 0:
         used += 1
-        if used > steps:
+        if used > steps or stop[0]:
             break
         profit = s.earned[depth]  # kept by depth, so that rounding cannot build up
         if s.tried[depth] == 0:

@@ -30,7 +30,7 @@ class CompiledMaster(Master):
             if given:
                 raise InputError(
                     f"the master model {master.model!r} has no use for it; "
-                    "choose the preset paper, tight or ip",
+                    "choose the preset paper or ip",
                     place=f"setting master.{key}",
                 )
         self._instance, self._data = instance, data
