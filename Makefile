@@ -23,13 +23,13 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.lbbd: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q --no-compile -e .
+	$(BIN)/pip install -q -e .
 	@touch $@
 
 $(VENV)/.test: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q --no-compile -e ".[test]"
+	$(BIN)/pip install -q -e ".[test]"
 	@touch $@ $(VENV)/.lbbd
 
 $(VENV)/.lint: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q --no-compile -e ".[test,lint]"
+	$(BIN)/pip install -q -e ".[test,lint]"
 	@touch $@ $(VENV)/.test $(VENV)/.lbbd

@@ -166,10 +166,9 @@ def test_each_strategy_passes_the_audit_and_enumeration(name, strengthen, share,
         "options": {"share_conflicts": share},
     }
     assert assert_run_is_right(NEEDS_CUTS_TOO, **choices)
-    report = assert_audit_passes(
-        "cdcplp", NEEDS_CUTS, preset="paper", monolith="paper", samples=20, workers=1, **choices
-    )
-    assert report.cuts and report.exhaustive
+    choices |= {"preset": "paper", "workers": 1, "time_limit": 300}
+    report = assert_audit_passes("cdcplp", NEEDS_CUTS, monolith="paper", samples=20, **choices)
+    assert report.cuts and report.exhaustive, str(report)
 
 
 COMBINATIONS = strategies.fixed_dictionaries(
