@@ -34,7 +34,11 @@ class Session:
         self._reported = -math.inf
 
     def cutoff(self) -> float:
-        return self._matrix.to_solver(self.search.cutoff)
+        """Halfway between the run's cutoff and its incumbent. The run's own lies just above the
+        next better objective, and a solver's tolerance can lose a solution that is so close."""
+        cutoff, incumbent = self.search.cutoff, self.search.incumbent
+        middle = cutoff if incumbent is None else (cutoff + incumbent.objective) / 2
+        return self._matrix.to_solver(middle)
 
     def improved(self, point: Sequence[float]) -> None:
         if self._check_improving and self.error is None:

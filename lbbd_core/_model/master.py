@@ -47,7 +47,8 @@ class Search(Protocol):
 
     @property
     def cutoff(self) -> float:
-        """Only what is strictly better than this can improve on the incumbent."""
+        """Only what is strictly better than this can improve on the incumbent. It leaves no room
+        for a solver's tolerance: give a solver a value halfway from here to the incumbent."""
 
     @property
     def resolution(self) -> float:

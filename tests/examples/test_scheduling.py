@@ -56,6 +56,14 @@ def test_the_monolith_matches_enumeration(objective, seed):
     assert_proves(solve(instance, objective, preset="monolith"), optimum(instance, objective))
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_an_optimum_one_step_below_the_first_solution_survives_scips_cutoff(engine):
+    """The greedy start costs 24. With a cutoff of 23.00005, SCIP 10 finds nothing."""
+    instance = tiny_instance(1333, jobs=11, machines=3)
+    assert_proves(solve(instance, "cost", preset="monolith"), 23)
+    assert_proves(solve(instance, "cost", engine=engine, master={"solver": "scip"}), 23)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("objective", OBJECTIVES)
