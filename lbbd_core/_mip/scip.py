@@ -45,6 +45,8 @@ class Scip(Solver):
             model.chgVarBranchPriority(self.variables[column], priority)
             model.markDoNotAggrVar(self.variables[column])
             model.markDoNotMultaggrVar(self.variables[column])
+        if matrix.priorities:  # the author has shaped the tree, and a restart throws it away
+            model.setParam("presolving/maxrestarts", 0)
         self.add_rows(matrix.rows)
         self.session: Session
         self._watcher = _Watcher(self)
