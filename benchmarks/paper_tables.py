@@ -120,21 +120,6 @@ def table_1(pairs):
     )
 
 
-def own_share(pairs):
-    runs = [pair.other for pair in pairs if pair.other.number("master_seconds") is not None]
-    own = [run.number("cut_seconds") + run.number("other_seconds") for run in runs]
-    whole = [run.number("seconds") for run in runs]
-    if not runs:
-        return f"No `{BENDERS}` run has statistics."
-    most = max(part / total for part, total in zip(own, whole, strict=True))
-    return (
-        f"Outside its master solves and subproblems, `{BENDERS}` spent {sum(own) / sum(whole):.2%} "
-        f"of its time, and at most {most:.2%} in one run. That is splitting candidates, checking "
-        "plans, making and adding cuts, and events. Building the master and reading its solutions "
-        "are timed with the master, and are not in this share."
-    )
-
-
 def figure_4(pairs, path):
     from matplotlib.figure import Figure
     from matplotlib.ticker import LogLocator, NullFormatter
@@ -229,7 +214,7 @@ def main():
             pairs = read_pairs(given.table_1, IP, BENDERS)
             figure = given.figure or given.table_1 / "figure-4.svg"
             figure_4(pairs, figure)
-            print("## Table 1", table_1(pairs), own_share(pairs), sep="\n\n", end="\n\n")
+            print("## Table 1", table_1(pairs), sep="\n\n", end="\n\n")
             print(f"## Figure 4\n\n![IP time against Benders time]({figure.as_posix()})\n")
         if given.table_2:
             pairs = read_pairs(given.table_2, FIRST, TABU)

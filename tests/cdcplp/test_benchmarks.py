@@ -53,7 +53,6 @@ def test_the_papers_tables_follow_its_definitions(tmp_path):
         (two, "tabu", "master_stopped", 200, 1),
     ]
     same = {"seed": 0, "contradicted": "false", "iterations": 3}
-    same |= {"master_seconds": 1, "cut_seconds": 0.02, "other_seconds": 0.04}
     with open(tmp_path / "runs.csv", "w", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(["instance", "strategy", "stop_reason", "objective", "seconds", *same])
@@ -66,6 +65,5 @@ def test_the_papers_tables_follow_its_definitions(tmp_path):
     command = [sys.executable, BENCHMARKS / "paper_tables.py", *folders]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "| correlated, 30x15 | 2 | 34.0 | 50% | 6.0 | 0% | 3.0 | 5.0 |" in printed
-    assert "spent 1.00% of its time, and at most 3.00%" in printed
     assert "| 30x15 | 2 | 2.00 | 2.00 | 1.00% | 1 | 1.50 | 1.50 | 5.00% | 0 |" in printed
     assert "<svg" in (tmp_path / "figure-4.svg").read_text()
