@@ -13,8 +13,9 @@ import sys
 from pathlib import Path
 from statistics import fmean, median
 
+from paper_tables import SIZES
+
 TABLE = Path(__file__).with_name("cdcplp-optima.csv")
-SIZES = {"20x10": range(1, 7), "30x15": range(7, 18), "40x20": range(18, 26)}
 EARLY = 0.2
 
 

@@ -44,9 +44,6 @@ class Data:
     def lanes(self) -> list[tuple[int, int]]:
         return [(i, j) for j in self.sites for i in self.trips[j]]
 
-    def most_clients(self, j: int) -> int:
-        return _most_that_fit([self.demand[i] for i in self.trips[j]], self.capacity[j])
-
     @classmethod
     def of(cls, instance: Instance) -> Data:
         vehicle, sites, clients = instance.vehicle, instance.sites, instance.clients

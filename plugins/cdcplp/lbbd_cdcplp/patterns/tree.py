@@ -49,7 +49,7 @@ class Tree:
         self._order = itertools.count()
         self._waiting: list[tuple[float, int, Node]] = []
         self._active = {0: 0.0}  # the root, until it is planted
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
 
     def plant(self, root: Node) -> None:
         with self._lock:
@@ -75,7 +75,7 @@ class Tree:
     def step(self, pricer: Pricer) -> Relaxed | None:
         """Work on the best waiting node, if there is one, and return its relaxation."""
         with self._lock:
-            if not self._waiting or self._waiting[0][0] >= self._referee.cutoff():
+            if self.starved:
                 return None
             _, ticket, node = heapq.heappop(self._waiting)
             self._active[ticket] = node.bound
