@@ -3,18 +3,18 @@
 from lbbd_core._api import run, solve, verify
 from lbbd_core._cuts.nogood import NoGood
 from lbbd_core._errors import Fault, InputError, InvalidSolution, LbbdError, RunError, unknown_name
-from lbbd_core._hooks import Run, hookimpl
-from lbbd_core._mip.master import PyomoMaster
+from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._model.algebra import Cut, Domain, Linear, Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate, Incumbent
 from lbbd_core._model.cuts import Conflict, CutGenerator, Oracle, Strengthener
 from lbbd_core._model.enums import Sense, Status, StopReason
+from lbbd_core._model.hooks import Run, hookimpl
 from lbbd_core._model.master import Master, MasterResult, Search, Verdict
 from lbbd_core._model.problem import Problem
+from lbbd_core._model.result import Result
+from lbbd_core._model.settings import Settings
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
-from lbbd_core._result import Result
-from lbbd_core._settings import Settings
 
 __all__ = [
     "Budget",

@@ -9,7 +9,7 @@ from typing import Any
 
 from lbbd_core._errors import InputError
 from lbbd_core._model.problem import Problem
-from lbbd_core._result import Result
+from lbbd_core._model.result import Result
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job, load_problem
 from lbbd_core._run.verify import read_claims, verify_claims

@@ -1,13 +1,14 @@
-"""The errors that the library raises."""
+"""The errors that the library raises, and their wording. Every layer imports this."""
 
 from __future__ import annotations
 
+import re
+import sysconfig
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from lbbd_core._result import Result
+from pathlib import Path
+from typing import Any
 
 
 class LbbdError(Exception):
@@ -32,9 +33,9 @@ class InvalidSolution(LbbdError):
 
 
 class RunError(LbbdError):
-    """A run could not go on. ``result`` holds the best that it had found."""
+    """A run could not go on. ``result`` is a Result with the best that it had found, or None."""
 
-    result: Result | None = None
+    result: Any = None
 
 
 class Fault(RunError):
@@ -56,3 +57,18 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> str:
         return f"unknown {kind} {name!r}; there is none to choose from"
     shown = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
     return f"unknown {kind} {name!r}; choose from {shown}"
+
+
+def explain(error: BaseException) -> str:
+    """An exception from a plugin's code in one line, with the place where it was raised."""
+    frames = [(f.filename, str(f.lineno)) for f in traceback.extract_tb(error.__traceback__)]
+    if type(error.__cause__).__name__ == "_RemoteTraceback":  # a worker's frames come as text
+        frames = re.findall(r'File "(.*)", line (\d+)', str(error.__cause__))
+    skipped = (str(Path(__file__).parent), "<frozen", "<string")
+    frames = [frame for frame in frames if not frame[0].startswith(skipped)]
+    library = sysconfig.get_path("stdlib")
+    authored = [f for f in frames if "site-packages" not in f[0] and not f[0].startswith(library)]
+    last = (authored or frames)[-1] if frames else None
+    where = f" ({Path(last[0]).name}, line {last[1]})" if last else ""
+    where = re.sub("<.*>, ", "", where)  # code that was sent to a worker has lost its file's name
+    return f"{type(error).__name__}: {error}{where}"

@@ -16,19 +16,27 @@ from lbbd_core._audit.ledger import Ledger
 from lbbd_core._audit.relaxation import binary_variables, check_relaxation
 from lbbd_core._audit.report import AuditReport, Finding, Notebook, counted
 from lbbd_core._audit.space import Space
-from lbbd_core._errors import Fault, InputError, InvalidSolution, LbbdError, RunError, unknown_name
-from lbbd_core._hooks import Run, hookimpl
+from lbbd_core._errors import (
+    Fault,
+    InputError,
+    InvalidSolution,
+    LbbdError,
+    RunError,
+    explain,
+    unknown_name,
+)
 from lbbd_core._model.algebra import Cut
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate, Incumbent
 from lbbd_core._model.cuts import Conflict, CutGenerator
 from lbbd_core._model.enums import Status, StopReason
+from lbbd_core._model.hooks import Run, hookimpl
 from lbbd_core._model.master import Master, Verdict
-from lbbd_core._registry import explain
-from lbbd_core._result import Result
+from lbbd_core._model.problem import checked_objective
+from lbbd_core._model.result import Result
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job
-from lbbd_core._run.verify import checked_objective, stored_solution
+from lbbd_core._run.verify import stored_solution
 
 SECONDS = 30.0
 SAMPLES = 300

@@ -11,20 +11,20 @@ from random import Random
 from lbbd_core._audit.explorer import Explorer, Lead
 from lbbd_core._audit.known import KnownSolutions, Sieve
 from lbbd_core._audit.report import Finding, Notebook, counted, explained
+from lbbd_core._engine.checker import tasks_of
+from lbbd_core._engine.dispatch import Dispatcher
+from lbbd_core._engine.events import Events
+from lbbd_core._engine.outcomes import refutes
+from lbbd_core._engine.state import RunState
+from lbbd_core._engine.strengthening import strengthened
+from lbbd_core._errors import explain
 from lbbd_core._model.algebra import Cut
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate, Incumbent
 from lbbd_core._model.cuts import Conflict, CutGenerator
 from lbbd_core._model.enums import Status
 from lbbd_core._model.subproblem import Task
-from lbbd_core._registry import explain
-from lbbd_core._run.checker import tasks_of
-from lbbd_core._run.dispatch import Dispatcher
-from lbbd_core._run.events import Events
 from lbbd_core._run.job import Job
-from lbbd_core._run.outcomes import refutes
-from lbbd_core._run.state import RunState
-from lbbd_core._run.strengthening import strengthened
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class Provoker:
         self._file = file
         self._notebook = notebook
         self._crashes: dict[str, str] = {}
-        state = RunState(job.problem, Events(job.configuration.registry))
+        state = RunState(job.problem, Events(job.configuration.registry.manager))
         self._dispatcher = Dispatcher(job.subproblem, state)
 
     def provoke(self, most: int, budget: Budget) -> None:
@@ -143,8 +143,8 @@ class Provoker:
             if made is not None:
                 conflict, proposed = made
                 provoked += 1
-                doubt = "" if proposed else ", at a point that the master may never propose"
-                self._ask(conflict, f"provoked by the audit{doubt}", proposed)
+                caveat = "" if proposed else ", at a point that the master may never propose"
+                self._ask(conflict, f"provoked by the audit{caveat}", proposed)
                 self._ask_as_if_cut_short(conflict)
         self._notebook.checked.append(f"{counted(provoked, 'provoked conflict')}, beside the run's")
         self._notebook.unchecked += [

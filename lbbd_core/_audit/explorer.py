@@ -12,13 +12,12 @@ from lbbd_core._audit.ledger import Ledger
 from lbbd_core._audit.relaxation import proposal
 from lbbd_core._audit.report import Notebook, counted
 from lbbd_core._audit.space import Assignment, Space
-from lbbd_core._errors import InvalidSolution
+from lbbd_core._errors import InvalidSolution, explain
 from lbbd_core._model.algebra import Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.enums import Status
 from lbbd_core._model.subproblem import Outcome, Task
-from lbbd_core._registry import explain
 from lbbd_core._run.job import Job
 
 MOST_ENUMERATED = 70_000

@@ -11,8 +11,8 @@ import numpy as np
 from lbbd_core._audit.report import explained
 from lbbd_core._model.algebra import TOLERANCE, Cut, Var
 from lbbd_core._model.candidate import Candidate, Incumbent
+from lbbd_core._model.precision import Precision
 from lbbd_core._model.problem import Problem
-from lbbd_core._run.bounds import Precision
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from typing import Any
 
 from lbbd_core._audit.known import Known, KnownSolutions
 from lbbd_core._audit.report import Finding, Notebook, counted, explained
+from lbbd_core._engine.checker import tasks_of
+from lbbd_core._engine.outcomes import refutes
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.enums import Status
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
-from lbbd_core._run.checker import tasks_of
-from lbbd_core._run.outcomes import refutes
 
 MOST_PAIRED = 1000
 """The tasks of one key that are compared pair by pair."""

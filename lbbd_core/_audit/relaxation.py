@@ -8,7 +8,7 @@ from random import Random
 from lbbd_core._audit.known import KnownSolutions
 from lbbd_core._audit.report import Finding, Notebook, counted
 from lbbd_core._errors import InvalidSolution
-from lbbd_core._mip.master import PyomoMaster
+from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._model.algebra import Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
@@ -28,7 +28,7 @@ def proposal(master: Master, fixed: Mapping[Var, float], budget: Budget) -> Cand
     """The candidate that the master, without cuts, would make of these values, if there is one."""
     if not isinstance(master, PyomoMaster):
         return None
-    from lbbd_core._mip.highs import complete
+    from lbbd_core._masters.highs import complete
 
     matrix = master._matrix
     pinned = {column: fixed[var] for column, var in enumerate(matrix.keys) if var in fixed}

@@ -17,7 +17,7 @@ import typer
 from lbbd_core._cli import commands
 from lbbd_core._cli.terminal import Exit, complain
 from lbbd_core._errors import InputError, LbbdError
-from lbbd_core._registry import Registry
+from lbbd_core._run.registry import Registry
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,7 +7,7 @@ from rich.spinner import Spinner
 from rich.text import Text
 
 from lbbd_core._cli.terminal import complain, console
-from lbbd_core._hooks import Run, hookimpl
+from lbbd_core._model.hooks import Run, hookimpl
 
 
 def number(value: float | None) -> str:

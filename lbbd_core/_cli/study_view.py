@@ -15,7 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from lbbd_core._cli.terminal import complain, console
-from lbbd_core._settings import available_cores
+from lbbd_core._model.settings import available_cores
 from lbbd_core._study.folder import Entry, Record
 from lbbd_core._study.report import Comparison
 from lbbd_core._study.runner import Study

@@ -5,15 +5,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol
 
 from lbbd_core._errors import RunError
 from lbbd_core._model.algebra import Cut, Domain, Linear, Var
 from lbbd_core._model.candidate import Candidate, Incumbent
+from lbbd_core._model.problem import Problem
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
-
-if TYPE_CHECKING:
-    from lbbd_core._model.problem import Problem
 
 
 @dataclass(frozen=True)

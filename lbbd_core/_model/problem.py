@@ -10,15 +10,14 @@ from typing import Any, ClassVar, Generic, SupportsFloat, TypeVar, cast
 import yaml
 from pydantic import BaseModel, ConfigDict
 
-from lbbd_core._errors import InputError
+from lbbd_core._errors import InputError, InvalidSolution, explain
 from lbbd_core._model.algebra import Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
-from lbbd_core._model.cuts import CutGenerator
 from lbbd_core._model.enums import Sense
 from lbbd_core._model.master import Master
+from lbbd_core._model.settings import Settings
 from lbbd_core._model.subproblem import Subproblem
-from lbbd_core._settings import Settings
 from lbbd_core.files import read_document
 
 InstanceT = TypeVar("InstanceT")
@@ -47,7 +46,8 @@ class Problem(ABC, Generic[InstanceT]):
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     """Named bundles of settings. The first is the default."""
 
-    cut_generators: ClassVar[tuple[type[CutGenerator], ...]] = ()
+    cut_generators: ClassVar[tuple[type[Any], ...]] = ()
+    """The problem's own CutGenerator classes."""
 
     models: ClassVar[tuple[str, ...]] = ()
     """The values that ``master.model`` may take. The first is the default."""
@@ -115,3 +115,11 @@ class Problem(ABC, Generic[InstanceT]):
             solution, default_flow_style=None, sort_keys=False, allow_unicode=True
         )
         return text.splitlines()
+
+
+def checked_objective(problem: Problem[Any], solution: Any) -> float:
+    """The problem's check, on a solution from outside, which may have any shape."""
+    try:
+        return float(problem.check(solution))
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InvalidSolution(f"the solution is malformed: {explain(error)}") from error

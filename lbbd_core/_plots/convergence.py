@@ -9,8 +9,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from lbbd_core._model.result import Result
 from lbbd_core._plots.style import COLOURS, GREY, rendered, styled
-from lbbd_core._result import Result
 from lbbd_core.files import write_atomic
 
 

@@ -9,14 +9,13 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from lbbd_core._engine.checker import Checker
+from lbbd_core._engine.state import RunState
 from lbbd_core._errors import InputError, InvalidSolution, LbbdError
-from lbbd_core._hooks import hookimpl
 from lbbd_core._model.algebra import Cut, Var
-from lbbd_core._model.problem import Problem
-from lbbd_core._run.checker import Checker
+from lbbd_core._model.hooks import hookimpl
+from lbbd_core._model.problem import Problem, checked_objective
 from lbbd_core._run.fingerprint import fingerprint
-from lbbd_core._run.state import RunState
-from lbbd_core._run.verify import checked_objective
 from lbbd_core.files import check_writable, read_json, write_atomic
 
 KIND = "lbbd checkpoint"

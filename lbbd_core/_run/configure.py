@@ -13,8 +13,8 @@ from pydantic import BaseModel, ValidationError
 
 from lbbd_core._errors import InputError, unknown_name
 from lbbd_core._model.problem import Problem
-from lbbd_core._registry import Registry
-from lbbd_core._settings import MasterSettings, Settings
+from lbbd_core._model.settings import MasterSettings, Settings
+from lbbd_core._run.registry import Registry
 from lbbd_core.files import read_document, validation_problem
 
 Keys = tuple[Any, ...]

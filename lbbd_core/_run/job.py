@@ -7,22 +7,21 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from lbbd_core._errors import InputError, LbbdError, RunError
+from lbbd_core._engine.checker import Checker
+from lbbd_core._engine.engines import ENGINES
+from lbbd_core._engine.events import Events
+from lbbd_core._engine.state import RunState
+from lbbd_core._errors import InputError, LbbdError, RunError, explain
 from lbbd_core._model.enums import StopReason
 from lbbd_core._model.master import Master
 from lbbd_core._model.problem import Problem
-from lbbd_core._registry import explain
-from lbbd_core._result import Result
-from lbbd_core._run.checker import Checker
+from lbbd_core._model.result import Result
 from lbbd_core._run.checkpoint import Checkpoint
 from lbbd_core._run.configure import Configuration
-from lbbd_core._run.dask_cluster import LOCAL, refusal
-from lbbd_core._run.engines import ENGINES
-from lbbd_core._run.events import Events
 from lbbd_core._run.report import result_of
-from lbbd_core._run.state import RunState
 from lbbd_core._run.supervisor import on_signals, supervise
 from lbbd_core._run.verify import stored_solution
+from lbbd_core._workers.dask_cluster import LOCAL, refusal
 
 QUIET_LOAD = 2.0
 """Seconds that a subproblem may take to load before the wait is explained."""
@@ -76,7 +75,7 @@ class Job:
         for listener in (self._checkpoint, *listeners):  # saved first, announced second
             if listener is not None:
                 registry.add(listener)
-        state = RunState(self.problem, Events(registry))
+        state = RunState(self.problem, Events(registry.manager))
         checker = Checker(state, self.master, self.subproblem, self.generators, self.strengtheners)
         with on_signals(lambda: state.stop(StopReason.INTERRUPTED)):
             failure = self._supervised(state, checker)

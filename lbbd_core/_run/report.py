@@ -5,10 +5,10 @@ import sys
 from functools import cache
 from importlib import metadata
 
+from lbbd_core._engine.state import RunState
 from lbbd_core._errors import LbbdError
 from lbbd_core._model.enums import Status, StopReason
-from lbbd_core._result import Result
-from lbbd_core._run.state import RunState
+from lbbd_core._model.result import Result
 
 _LIBRARIES = ("pyomo", "highspy", "pyscipopt", "ortools", "numba", "numpy")
 

@@ -13,9 +13,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import wait
 from contextlib import contextmanager
 
+from lbbd_core._engine.state import RunState
 from lbbd_core._model.enums import StopReason
-from lbbd_core._run.pools import in_thread
-from lbbd_core._run.state import RunState
+from lbbd_core._workers.threads import in_thread
 
 TICK = 0.04
 GRACE = 0.7

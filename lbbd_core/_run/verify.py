@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lbbd_core._errors import InputError, InvalidSolution
-from lbbd_core._model.problem import Problem
-from lbbd_core._registry import explain
+from lbbd_core._model.problem import Problem, checked_objective
 from lbbd_core.files import read_json
 
 
@@ -21,14 +20,6 @@ def read_claims(path: Path) -> Mapping[str, Any]:
     if claims["solution"] is None:
         raise InputError("the result holds no solution", path, "solution")
     return claims
-
-
-def checked_objective(problem: Problem[Any], solution: Any) -> float:
-    """The problem's check, on a solution from outside, which may have any shape."""
-    try:
-        return float(problem.check(solution))
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
-        raise InvalidSolution(f"the solution is malformed: {explain(error)}") from error
 
 
 def stored_solution(problem: Problem[Any], path: Path) -> Any:

@@ -8,7 +8,7 @@ from pathlib import Path
 from string import Template
 
 from lbbd_core._errors import InputError
-from lbbd_core._registry import Registry
+from lbbd_core._run.registry import Registry
 from lbbd_core.files import write_atomic
 
 TEMPLATES = Path(__file__).parent / "template"

@@ -20,13 +20,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from lbbd_core._errors import RunError
-from lbbd_core._registry import explain
-from lbbd_core._run.dask_cluster import WAIT_FOR_WORKERS, Connection
+from lbbd_core._errors import RunError, explain
 from lbbd_core._study.folder import Record
 from lbbd_core._study.instances import files_of
 from lbbd_core._study.plan import Order
 from lbbd_core._study.workers import Workers
+from lbbd_core._workers.dask_cluster import WAIT_FOR_WORKERS, Connection
 
 KEEP_WARM = 60.0
 """Seconds after which a Dask worker tidies up behind a study that left without a word."""

@@ -13,7 +13,7 @@ from typing import Any, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from lbbd_core._errors import InputError
-from lbbd_core._result import Result
+from lbbd_core._model.result import Result
 from lbbd_core.files import check_writable, read_json, validation_problem, write_atomic
 
 Model = TypeVar("Model", bound=BaseModel)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from lbbd_core._settings import available_cores
+from lbbd_core._model.settings import available_cores
 
 MEGABYTE = 1e6
 

@@ -16,10 +16,9 @@ from typing import Any
 
 import cloudpickle
 
-from lbbd_core._errors import InputError, LbbdError
+from lbbd_core._errors import InputError, LbbdError, explain
 from lbbd_core._model.enums import Sense
 from lbbd_core._model.problem import Problem
-from lbbd_core._registry import explain
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job, load_problem
 from lbbd_core._study.folder import Entry, Manifest, Record, StrategyEntry

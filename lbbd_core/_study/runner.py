@@ -28,7 +28,7 @@ class Study:
         self.plan = Plan(self.spec)
         self.folder = Folder(out)
         if self.spec.keys.cluster is not None:
-            from lbbd_core._run.dask_cluster import refusal
+            from lbbd_core._workers.dask_cluster import refusal
 
             if cause := refusal(self.spec.keys.cluster):
                 self.spec.refuse(cause, "cluster")
@@ -86,14 +86,14 @@ class Study:
             jobs = keys.jobs if "jobs" in keys.model_fields_set else None
             yield from on_cluster(orders, keys.cluster, jobs, keys.reuse_workers)
             return
-        workers, lanes = Workers(keys.reuse_workers), ThreadPoolExecutor(keys.jobs)
+        workers, threads = Workers(keys.reuse_workers), ThreadPoolExecutor(keys.jobs)
         try:
-            futures = {lanes.submit(workers.run, order): order for order in orders}
+            futures = {threads.submit(workers.run, order): order for order in orders}
             for future in as_completed(futures):
                 yield futures[future], future.result()
         finally:
             workers.close()
-            lanes.shutdown(cancel_futures=True)
+            threads.shutdown(cancel_futures=True)
 
 
 def _interrupt() -> None:

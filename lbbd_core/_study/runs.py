@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from lbbd_core._model.enums import Status
-from lbbd_core._run.bounds import Precision, relative_gap
+from lbbd_core._model.precision import Precision, relative_gap
 from lbbd_core._study.folder import Entry, Folder, Record
 
 FLOOR = 0.001

@@ -13,8 +13,8 @@ from typing import Annotated, Any, NoReturn
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from lbbd_core._errors import InputError, unknown_name
+from lbbd_core._model.settings import Settings
 from lbbd_core._run.configure import Layer, relative_to
-from lbbd_core._settings import Settings
 from lbbd_core._study import instances
 from lbbd_core.files import read_document, validation_problem
 

@@ -13,10 +13,9 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any
 
-from lbbd_core._errors import Fault, LbbdError
-from lbbd_core._hooks import Run, hookimpl
+from lbbd_core._errors import Fault, LbbdError, explain
 from lbbd_core._model.enums import StopReason
-from lbbd_core._registry import explain
+from lbbd_core._model.hooks import Run, hookimpl
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job
 from lbbd_core._study import hardware

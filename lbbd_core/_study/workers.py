@@ -12,10 +12,10 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from lbbd_core._run.children import end_child, last_words, start_child
 from lbbd_core._study import hardware
 from lbbd_core._study.folder import Record
 from lbbd_core._study.plan import Order
+from lbbd_core._workers.children import end_child, last_words, start_child
 
 WARM_UP = 600.0
 """Seconds that reading, loading and compiling may take before a run's clock starts."""

@@ -14,8 +14,8 @@ from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.generate import generate
 from lbbd_cdcplp.kernels.arrays import arrays_of
 from lbbd_cdcplp.kernels.columns import Patterns
-from lbbd_cdcplp.kernels.warm_up import warm_up
 from lbbd_cdcplp.masters.patterns import PatternMaster
+from lbbd_cdcplp.masters.warm_up import warm_up
 from lbbd_cdcplp.patterns.node import Node, WarmStart
 from lbbd_cdcplp.patterns.restricted import RestrictedMaster
 from lbbd_cdcplp.variables import num_veh

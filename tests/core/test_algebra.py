@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lbbd_core import Candidate, Var
-from lbbd_core._run.bounds import Precision
+from lbbd_core._model.precision import Precision
 
 x, y = Var("x"), Var("y")
 small = st.integers(-9, 9)

@@ -68,7 +68,7 @@ def test_no_more_tasks_run_at_once_than_there_are_workers(executor, most, monkey
 
 def test_no_process_starts_while_screening_answers_everything(monkeypatch):
     monkeypatch.setattr(toy.Boxes, "screen", lambda self, task: self.solve(task, None))
-    monkeypatch.setattr("lbbd_core._run.workers.WorkerProcess.__init__", lambda *_: 1 / 0)
+    monkeypatch.setattr("lbbd_core._workers.tasks.WorkerProcess.__init__", lambda *_: 1 / 0)
     assert lbbd.solve(toy.Toy, DATA, executor="processes").status == "optimal"
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from lbbd_core import _hooks
+from lbbd_core._model import hooks as specifications
 
 PAGE = (Path(__file__).parents[2] / "docs" / "reference.md").read_text()
 MODULES = ["lbbd_core", *(f"lbbd_core.{name}" for name in ("cpsat", "files", "testing", "study"))]
@@ -43,6 +43,6 @@ def test_every_class_with_a_section_has_all_its_members_there():
 
 
 def test_every_hook_is_there_with_its_arguments():
-    hooks = {name: hook for name, hook in vars(_hooks).items() if name.startswith("lbbd_")}
+    hooks = {name: hook for name, hook in vars(specifications).items() if name.startswith("lbbd_")}
     written = [f"`{n}({', '.join(inspect.signature(h).parameters)})`" for n, h in hooks.items()]
     assert written and [hook for hook in written if hook not in PAGE] == []

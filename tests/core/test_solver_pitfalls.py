@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import lbbd_core as lbbd
-from lbbd_core._mip.matrix import Matrix
+from lbbd_core._masters.matrix import Matrix
 from tests.core import toy
 from tests.core.test_engines import BACK_ENDS
 from tests.core.toy import Toy, x

@@ -13,7 +13,7 @@ import typer.main
 from pydantic import BaseModel
 
 from lbbd_core._cli.app import build_app
-from lbbd_core._registry import Registry
+from lbbd_core._run.registry import Registry
 
 PINNED = Path(__file__).with_suffix(".txt")
 MODULES = [

@@ -7,8 +7,8 @@ from rich.table import Table
 
 from lbbd_core._cli import flags
 from lbbd_core._cli.terminal import complain, console
-from lbbd_core._mip.master import SOLVERS
-from lbbd_core._registry import Registry
+from lbbd_core._masters.master import SOLVERS
+from lbbd_core._run.registry import Registry
 from lbbd_core.files import printable
 
 

@@ -16,7 +16,7 @@ from lbbd_core._cli.terminal import Exit, complain, console
 from lbbd_core._errors import InputError, RunError
 from lbbd_core._model.enums import Status, StopReason
 from lbbd_core._model.problem import Problem
-from lbbd_core._result import Result
+from lbbd_core._model.result import Result
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job
 from lbbd_core._run.supervisor import on_signals

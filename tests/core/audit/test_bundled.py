@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from lbbd_core import InputError, solve
 from lbbd_core._cli.app import build_app
-from lbbd_core._registry import Registry
+from lbbd_core._run.registry import Registry
 from lbbd_core.testing import assert_audit_passes
 
 PLUGINS = Path(__file__).parents[3] / "plugins"

@@ -8,7 +8,7 @@ import socket
 import psutil
 import pytest
 
-from lbbd_core._run.dask_cluster import LocalCluster
+from lbbd_core._workers.dask_cluster import LocalCluster
 from tests.core.commands import started, wait_until
 from tests.core.study.desk import gone
 

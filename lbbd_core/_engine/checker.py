@@ -8,18 +8,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from lbbd_core._errors import LbbdError, RunError
+from lbbd_core._engine.dispatch import Dispatcher
+from lbbd_core._engine.outcomes import refutes, satisfies
+from lbbd_core._engine.state import RunState
+from lbbd_core._engine.strengthening import strengthened
+from lbbd_core._errors import LbbdError, RunError, explain
 from lbbd_core._model.algebra import Cut
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.cuts import Conflict, CutGenerator, Strengthener
 from lbbd_core._model.master import Master, Verdict
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
-from lbbd_core._registry import explain
-from lbbd_core._run.dispatch import Dispatcher
-from lbbd_core._run.outcomes import refutes, satisfies
-from lbbd_core._run.state import RunState
-from lbbd_core._run.strengthening import strengthened
 
 
 def tasks_of(subproblem: Subproblem, candidate: Candidate) -> list[Task]:

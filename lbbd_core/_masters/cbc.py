@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from lbbd_core._errors import RunError
-from lbbd_core._mip.matrix import Matrix, Row
-from lbbd_core._mip.solver import Session, Solved, Solver
+from lbbd_core._masters.matrix import Matrix, Row
+from lbbd_core._masters.solver import Session, Solved, Solver
 from lbbd_core._model.budget import Budget
 
 PATIENCE = 0.5

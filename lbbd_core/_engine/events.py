@@ -3,8 +3,9 @@
 import threading
 from typing import Any
 
-from lbbd_core._errors import LbbdError
-from lbbd_core._registry import Registry, explain
+import pluggy
+
+from lbbd_core._errors import LbbdError, explain
 
 
 class Events:
@@ -14,9 +15,9 @@ class Events:
     means to end the run.
     """
 
-    def __init__(self, registry: Registry) -> None:
+    def __init__(self, manager: pluggy.PluginManager) -> None:
         self.warnings: list[str] = []
-        self._manager = registry.manager
+        self._manager = manager
         self._lock = threading.RLock()
 
     def warn(self, warning: str) -> None:

@@ -9,14 +9,13 @@ from concurrent.futures import wait
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from lbbd_core._errors import RunError
+from lbbd_core._engine.outcomes import merged, settles
+from lbbd_core._engine.state import RunState
+from lbbd_core._errors import RunError, explain
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
-from lbbd_core._registry import explain
-from lbbd_core._run.outcomes import merged, settles
-from lbbd_core._run.pools import in_thread
-from lbbd_core._run.state import RunState
-from lbbd_core._run.workers import Workers
+from lbbd_core._workers.tasks import Workers
+from lbbd_core._workers.threads import in_thread
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -53,8 +52,8 @@ class Dispatcher:
 
     def side_by_side(self, function: Callable[[T], R], jobs: Sequence[T]) -> list[R]:
         """Map over jobs that each solve one task at a time, on as many workers as pay."""
-        lanes = min(self._lanes(), len(jobs))
-        if lanes <= 1:
+        threads = min(self._threads(), len(jobs))
+        if threads <= 1:
             return [function(job) for job in jobs]
         queue = deque(enumerate(jobs))
         results: dict[int, R] = {}
@@ -67,16 +66,16 @@ class Dispatcher:
                     return
                 results[position] = function(job)
 
-        done, _ = wait([in_thread(drain) for _ in range(lanes)], return_when="FIRST_EXCEPTION")
+        done, _ = wait([in_thread(drain) for _ in range(threads)], return_when="FIRST_EXCEPTION")
         queue.clear()
-        for lane in done:
-            lane.result()
+        for thread in done:
+            thread.result()
         return [results[position] for position in range(len(jobs))]
 
     def close(self) -> None:
         self.workers.close()
 
-    def _lanes(self) -> int:
+    def _threads(self) -> int:
         executor = self._settings.executor
         light = self._solving_seconds < WORTH_A_THREAD * self._solved
         return (

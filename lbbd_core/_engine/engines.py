@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from lbbd_core._engine.checker import Checker
+from lbbd_core._engine.state import RunState
 from lbbd_core._errors import RunError
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate, Incumbent
 from lbbd_core._model.enums import StopReason
 from lbbd_core._model.master import Master, MasterResult, Verdict
-from lbbd_core._run.checker import Checker
-from lbbd_core._run.state import RunState
 
 LAST_LOOK = 0.3
 """Seconds to complete the candidate of a master that the time limit cut short."""

@@ -9,16 +9,15 @@ import time
 from collections.abc import Mapping
 from typing import Any, Literal
 
+from lbbd_core._engine.events import Events
 from lbbd_core._errors import Fault, InvalidSolution, RunError
 from lbbd_core._model.algebra import Cut
 from lbbd_core._model.budget import Budget, StopSignal
 from lbbd_core._model.candidate import Incumbent
 from lbbd_core._model.enums import StopReason
-from lbbd_core._model.problem import Problem
-from lbbd_core._result import Statistics, TracePoint
-from lbbd_core._run.bounds import Precision, relative_gap
-from lbbd_core._run.events import Events
-from lbbd_core._run.verify import checked_objective
+from lbbd_core._model.precision import Precision, relative_gap
+from lbbd_core._model.problem import Problem, checked_objective
+from lbbd_core._model.result import Statistics, TracePoint
 
 
 class Abandoned(BaseException):

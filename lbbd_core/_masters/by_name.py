@@ -11,8 +11,8 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
 from lbbd_core._errors import RunError
-from lbbd_core._mip.matrix import Matrix
-from lbbd_core._mip.solver import Session, Solved, Solver
+from lbbd_core._masters.matrix import Matrix
+from lbbd_core._masters.solver import Session, Solved, Solver
 
 Ending = pyo.TerminationCondition
 

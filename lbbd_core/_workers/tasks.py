@@ -6,14 +6,14 @@ import threading
 import time
 from concurrent.futures import BrokenExecutor, wait
 from functools import cached_property
+from typing import Any, Protocol
 
-from lbbd_core._errors import RunError, Unreachable
+from lbbd_core._errors import RunError, Unreachable, explain
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.enums import StopReason
+from lbbd_core._model.problem import Problem
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
-from lbbd_core._registry import explain
-from lbbd_core._run.pools import Pool, ThreadPool, WorkerProcess, packed
-from lbbd_core._run.state import RunState
+from lbbd_core._workers.pools import Pool, ThreadPool, WorkerProcess, packed
 
 HUNG_AFTER = 1.0
 """Seconds past its own time limit after which a task counts as hung."""
@@ -23,10 +23,18 @@ class _Hung(Exception):
     pass
 
 
+class Owner(Protocol):
+    """The run that the workers serve."""
+
+    problem: Problem[Any]
+    budget: Budget
+    stop_reason: StopReason | None
+
+
 class Workers:
     """Pools start when a task first needs one, so a run that only screens starts none."""
 
-    def __init__(self, subproblem: Subproblem, state: RunState) -> None:
+    def __init__(self, subproblem: Subproblem, state: Owner) -> None:
         self._subproblem = subproblem
         self._state = state
         self._settings = state.problem.settings
@@ -124,7 +132,7 @@ class Workers:
         """Without a pool, a task runs in the thread that asks for it."""
         settings = self._settings
         if settings.executor == "dask":
-            from lbbd_core._run.dask_pool import DaskPool
+            from lbbd_core._workers.dask_pool import DaskPool
 
             return DaskPool(self._subproblem, settings.workers, settings.scheduler)
         if settings.executor == "processes":

@@ -5,10 +5,7 @@ from __future__ import annotations
 import hashlib
 import importlib.metadata
 import inspect
-import re
 import sys
-import sysconfig
-import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from os import PathLike
@@ -19,10 +16,10 @@ from typing import Any
 import cloudpickle
 import pluggy
 
-from lbbd_core import _hooks
 from lbbd_core._cuts.nogood import NoGood
 from lbbd_core._cuts.strengtheners import STRENGTHENERS
-from lbbd_core._errors import InputError, unknown_name
+from lbbd_core._errors import InputError, explain, unknown_name
+from lbbd_core._model import hooks as specifications
 from lbbd_core._model.cuts import CutGenerator, Strengthener
 from lbbd_core._model.problem import Problem
 
@@ -42,7 +39,7 @@ class Registry:
 
     def __init__(self, plugins: Iterable[object] = ()) -> None:
         self.manager = pluggy.PluginManager("lbbd")
-        self.manager.add_hookspecs(_hooks)
+        self.manager.add_hookspecs(specifications)
         self.broken: dict[str, str] = {}
         self._offered: dict[type, list[Any]] = {
             Problem: [],
@@ -158,21 +155,6 @@ class Registry:
             known += [offered for offered in classes if issubclass(offered, kind)]
 
 
-def explain(error: BaseException) -> str:
-    """An exception from a plugin's code in one line, with the place where it was raised."""
-    frames = [(f.filename, str(f.lineno)) for f in traceback.extract_tb(error.__traceback__)]
-    if type(error.__cause__).__name__ == "_RemoteTraceback":  # a worker's frames come as text
-        frames = re.findall(r'File "(.*)", line (\d+)', str(error.__cause__))
-    skipped = (str(Path(__file__).parent), "<frozen", "<string")
-    frames = [frame for frame in frames if not frame[0].startswith(skipped)]
-    library = sysconfig.get_path("stdlib")
-    authored = [f for f in frames if "site-packages" not in f[0] and not f[0].startswith(library)]
-    last = (authored or frames)[-1] if frames else None
-    where = f" ({Path(last[0]).name}, line {last[1]})" if last else ""
-    where = re.sub("<.*>, ", "", where)  # code that was sent to a worker has lost its file's name
-    return f"{type(error).__name__}: {error}{where}"
-
-
 @cache
 def _entry_points() -> tuple[importlib.metadata.EntryPoint, ...]:
     return tuple(importlib.metadata.entry_points(group="lbbd"))
@@ -180,7 +162,7 @@ def _entry_points() -> tuple[importlib.metadata.EntryPoint, ...]:
 
 def _refuse_unmarked_hooks(plugin: object) -> None:
     """A hook that is misspelt or lacks its mark would never be called, and nobody would know."""
-    known = [name for name in vars(_hooks) if name.startswith("lbbd_")]
+    known = [name for name in vars(specifications) if name.startswith("lbbd_")]
     for name in dir(plugin):
         if name.startswith("lbbd_") and inspect.isroutine(function := getattr(plugin, name)):
             if name not in known:

@@ -11,14 +11,14 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from lbbd_core._errors import InputError, InvalidSolution, RunError, unknown_name
-from lbbd_core._mip.solver import Session, Solved, Solver
+from lbbd_core._masters.solver import Session, Solved, Solver
 from lbbd_core._model.algebra import TOLERANCE, Cut, Domain, Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.master import Master, MasterResult, Search
 from lbbd_core._model.problem import Problem
 
 if TYPE_CHECKING:
-    from lbbd_core._mip.matrix import Matrix
+    from lbbd_core._masters.matrix import Matrix
 
 SOLVERS = {"highs": "Highs", "scip": "Scip", "cbc": "Cbc", "cpsat": "CpSat"}
 
@@ -66,7 +66,7 @@ class PyomoMaster(Master):
         return self._matrix.domains[self._matrix.column(var)]
 
     def price(self, values: Mapping[Var, float]) -> float | None:
-        from lbbd_core._mip.highs import complete
+        from lbbd_core._masters.highs import complete
 
         matrix = self._matrix
         for var, value in values.items():
@@ -107,7 +107,7 @@ class PyomoMaster(Master):
 
     @cached_property
     def _matrix(self) -> Matrix:
-        from lbbd_core._mip.matrix import Matrix
+        from lbbd_core._masters.matrix import Matrix
 
         matrix = Matrix(self._build(), self._problem.resolution())
         if matrix.sign != self._problem.sense.value:
@@ -124,20 +124,22 @@ class PyomoMaster(Master):
     def _factory(self) -> Callable[[Matrix, Mapping[str, Any]], Solver]:
         if self._name in SOLVERS:
             return _solver_class(self._name)
-        from lbbd_core._mip.by_name import ByName
+        from lbbd_core._masters.by_name import ByName
 
         return partial(ByName, name=self._name)
 
 
 def _solver_class(name: str) -> type[Solver]:
-    solver: type[Solver] = getattr(importlib.import_module(f"lbbd_core._mip.{name}"), SOLVERS[name])
+    solver: type[Solver] = getattr(
+        importlib.import_module(f"lbbd_core._masters.{name}"), SOLVERS[name]
+    )
     return solver
 
 
 def _refuse_unusable(name: str, in_tree: bool) -> None:
     cause = None
     if name not in SOLVERS:
-        from lbbd_core._mip.by_name import is_available, known_names
+        from lbbd_core._masters.by_name import is_available, known_names
 
         if name not in known_names():
             cause = unknown_name("solver", name, {*SOLVERS, *known_names()})

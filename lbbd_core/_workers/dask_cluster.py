@@ -12,7 +12,7 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from lbbd_core._errors import InputError, RunError, Unreachable
-from lbbd_core._run.children import end_child, last_words, start_child
+from lbbd_core._workers.children import end_child, last_words, start_child
 
 LOCAL = "local"
 CONNECT_SECONDS = 10
@@ -66,7 +66,7 @@ class LocalCluster:
         with self._lock:
             self._refuse_if_closed()
             environment = {**_QUIET, "DASK_TEMPORARY_DIRECTORY": self._folder}
-            module = "lbbd_core._run.dask_node"
+            module = "lbbd_core._workers.dask_node"
             node = start_child(module, *arguments, log=self._log, environment=environment)
             self._stack.callback(end_child, node)
             return node

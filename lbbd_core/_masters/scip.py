@@ -11,8 +11,8 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE
 
 from lbbd_core._errors import RunError
-from lbbd_core._mip.matrix import Matrix, Row
-from lbbd_core._mip.solver import Session, Solved, Solver
+from lbbd_core._masters.matrix import Matrix, Row
+from lbbd_core._masters.solver import Session, Solved, Solver
 
 _LAST = -9_000_000
 """A priority below that of SCIP's own constraints, so that only their survivors are checked."""

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from lbbd_core._model.cuts import Conflict, CutGenerator, Strengthener
     from lbbd_core._model.master import Verdict
     from lbbd_core._model.problem import Problem
-    from lbbd_core._result import Result
+    from lbbd_core._model.result import Result
 
 hookspec = pluggy.HookspecMarker("lbbd")
 hookimpl = pluggy.HookimplMarker("lbbd")

@@ -9,9 +9,9 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from lbbd_core._errors import RunError
-from lbbd_core._mip.matrix import Matrix, Row
-from lbbd_core._mip.solver import Session, Solved, Solver
-from lbbd_core.cpsat import run_cpsat
+from lbbd_core._masters.matrix import Matrix, Row
+from lbbd_core._masters.solver import Session, Solved, Solver
+from lbbd_core.subproblems._cpsat import run_cpsat
 
 
 class CpSat(Solver):

@@ -8,17 +8,15 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 import cloudpickle
 
 from lbbd_core._errors import RunError
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
-
-T = TypeVar("T")
+from lbbd_core._workers.threads import in_thread
 
 
 class Pool(Protocol):
@@ -31,20 +29,6 @@ class Pool(Protocol):
 
     def close(self) -> None:
         """End whatever still runs, where that is possible, without waiting for it."""
-
-
-def in_thread(function: Callable[[], T]) -> Future[T]:
-    """Run in a daemon thread. A ThreadPoolExecutor's would hold up the exit if one hung."""
-    future: Future[T] = Future()
-
-    def work() -> None:
-        try:
-            future.set_result(function())
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=work, name="lbbd", daemon=True).start()
-    return future
 
 
 def packed(subproblem: Subproblem) -> bytes:

@@ -11,11 +11,11 @@ import highspy
 import numpy as np
 
 from lbbd_core._errors import RunError
-from lbbd_core._mip.matrix import Matrix, Row
-from lbbd_core._mip.solver import Session, Solved, Solver
+from lbbd_core._masters.matrix import Matrix, Row
+from lbbd_core._masters.solver import Session, Solved, Solver
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Incumbent
-from lbbd_core._run.pools import in_thread
+from lbbd_core._workers.threads import in_thread
 
 Status = highspy.HighsModelStatus
 _LIMITS = (

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from lbbd_core._engine.dispatch import Dispatcher
+from lbbd_core._engine.outcomes import refutes
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.cuts import Conflict, Strengthener
+from lbbd_core._model.settings import StrengthenBudget
 from lbbd_core._model.subproblem import Task
-from lbbd_core._run.dispatch import Dispatcher
-from lbbd_core._run.outcomes import refutes
-from lbbd_core._settings import StrengthenBudget
 
 
 def strengthened(

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from lbbd_core._model.master import Search
 
 if TYPE_CHECKING:
-    from lbbd_core._mip.matrix import Matrix, Row
+    from lbbd_core._masters.matrix import Matrix, Row
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ import cloudpickle
 from lbbd_core._errors import RunError
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
-from lbbd_core._run.dask_cluster import WAIT_FOR_WORKERS, Connection
-from lbbd_core._run.pools import in_thread, packed
+from lbbd_core._workers.dask_cluster import WAIT_FOR_WORKERS, Connection
+from lbbd_core._workers.pools import packed
+from lbbd_core._workers.threads import in_thread
 
 
 class DaskPool:

@@ -1,0 +1,1 @@
+"""The algorithm: the engines, the checker, and what a run knows."""

@@ -1,0 +1,1 @@
+"""Threads, processes and Dask, for a run's tasks and a study's runs alike."""

@@ -1,0 +1,1 @@
+"""Ready subproblems, and what they are built from."""

@@ -1,0 +1,116 @@
+"""CP-SAT with the budget applied, and each status read for what it proves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from lbbd_core._errors import RunError
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.subproblem import Outcome, Task
+
+
+def run_cpsat(
+    model: cp_model.CpModel,
+    budget: Budget,
+    *,
+    on_solution: Callable[[cp_model.CpSolverSolutionCallback], object] | None = None,
+    on_bound: Callable[[float], None] | None = None,
+    **parameters: Any,
+) -> tuple[cp_model.CpSolverStatus, cp_model.CpSolver]:
+    """Solve within the budget, and return CP-SAT's own status and solver.
+
+    An invalid model is an error, and an exception in a callback stops the search and is raised.
+    """
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = min(budget.remaining(), 1e9)
+    solver.parameters.random_seed = budget.seed
+    solver.parameters.num_workers = budget.threads
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.absolute_gap_limit = 0.0
+    for name, value in parameters.items():
+        setattr(solver.parameters, name, value)
+    errors: list[BaseException] = []
+
+    def guarded(callback: Callable[[Any], object], argument: Any) -> None:
+        try:
+            callback(argument)
+        except BaseException as error:
+            errors.append(error)
+            solver.stop_search()
+
+    class Solutions(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            assert on_solution is not None
+            guarded(on_solution, self)
+
+    if on_bound is not None:
+        solver.best_bound_callback = lambda bound: guarded(on_bound, bound)
+    with budget.on_stop(solver.stop_search):
+        status = solver.solve(model, None if on_solution is None else Solutions())
+    if errors:
+        raise errors[0]
+    if status == cp_model.MODEL_INVALID:
+        raise RunError(f"CP-SAT refuses the model: {model.validate() or solver.solution_info()}")
+    return status, solver
+
+
+def solve_cpsat(
+    model: cp_model.CpModel,
+    task: Task,
+    budget: Budget,
+    read: Callable[[cp_model.CpSolver], Any],
+    *,
+    minimize: cp_model.LinearExprT | None = None,
+    maximize: cp_model.LinearExprT | None = None,
+    present: Mapping[Any, cp_model.IntVar] | None = None,
+    **parameters: Any,
+) -> Outcome:
+    """Solve a task's model, and return what was proven and what was found.
+
+    ``read`` takes the solution from the solver. Pass a whole-numbered objective as ``minimize``
+    or ``maximize``, not on the model, so that a probe can be asked as a plain yes or no.
+    ``present`` gives each item a literal that switches its constraints on. All are set true, and
+    a proof then names the items that it used, which ``strengthen: core`` needs.
+    """
+    if model.has_objective() or (minimize is not None and maximize is not None):
+        raise RunError("give solve_cpsat one objective, as minimize= or maximize=")
+    sign = 1 if maximize is None else -1
+    objective = minimize if maximize is None else -maximize
+    proven: int | None = None  # the bound that holds if the model turns out infeasible
+    if objective is not None and task.threshold is not None:
+        proven = math.ceil(sign * task.threshold - 1e-9)
+        model.add(objective <= proven - 1)
+    elif objective is not None:
+        model.minimize(objective)
+    # CP-SAT's core means something only with one worker and no objective.
+    wants_core = bool(present) and not model.has_objective()
+    if present and wants_core:
+        model.add_assumptions(present.values())
+        parameters["num_workers"] = 1
+    elif present:
+        model.add_bool_and(present.values())
+
+    status, solver = run_cpsat(model, budget, **parameters)
+
+    if status == cp_model.INFEASIBLE:
+        core = None
+        if present and wants_core:
+            used = set(solver.sufficient_assumptions_for_infeasibility())
+            core = [item for item, literal in present.items() if literal.index in used]
+        return Outcome.infeasible(core) if proven is None else Outcome.unknown(sign * proven, core)
+    if status == cp_model.UNKNOWN:
+        return Outcome.unknown()  # its bound is a meaningless 0 when it stops before the search
+    if objective is None:
+        return Outcome.feasible(read(solver))
+    value = solver.value(objective)
+    if not model.has_objective():
+        return Outcome.feasible(read(solver), sign * value)
+    # A gap limit among the parameters also ends in OPTIMAL, so the bound decides.
+    bound = math.ceil(solver.best_objective_bound - 1e-6)
+    if bound >= value:
+        return Outcome.optimal(read(solver), sign * value)
+    return Outcome.feasible(read(solver), sign * value, sign * bound)
