@@ -2,7 +2,15 @@
 
 from lbbd_core._api import run, solve, verify
 from lbbd_core._cuts.nogood import NoGood
-from lbbd_core._errors import Fault, InputError, InvalidSolution, LbbdError, RunError, unknown_name
+from lbbd_core._errors import (
+    Fault,
+    InputError,
+    InvalidSolution,
+    LbbdError,
+    RunError,
+    unknown_name,
+    warn,
+)
 from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._model.algebra import Cut, Domain, Linear, Var
 from lbbd_core._model.budget import Budget
@@ -54,4 +62,5 @@ __all__ = [
     "solve",
     "unknown_name",
     "verify",
+    "warn",
 ]

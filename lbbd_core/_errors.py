@@ -1,11 +1,14 @@
-"""The errors that the library raises, and their wording. Every layer imports this."""
+"""The library's errors and warnings, and their wording. Every layer imports this."""
 
 from __future__ import annotations
 
 import re
 import sysconfig
 import traceback
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -44,6 +47,31 @@ class Fault(RunError):
 
 class Unreachable(InputError, RunError):
     """A setting names a service that does not answer. That may show only in mid-run."""
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
+
+def warn(message: str) -> None:
+    """Say that something in the input was ignored or is in doubt, while a run is being set up.
+
+    It is shown before the run, and kept in its result. Outside a run it is a Python warning.
+    """
+    collected = _collected.get()
+    if collected is None:
+        warnings.warn(message, stacklevel=2)
+    elif message not in collected:
+        collected.append(message)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> str:

@@ -16,7 +16,7 @@ import typer
 
 from lbbd_core._cli import commands
 from lbbd_core._cli.terminal import Exit, complain
-from lbbd_core._errors import InputError, LbbdError
+from lbbd_core._errors import InputError, LbbdError, collecting_warnings
 from lbbd_core._run.registry import Registry
 
 
@@ -57,6 +57,15 @@ def build_app() -> typer.Typer:
     return app
 
 
+def _run_command() -> None:
+    with collecting_warnings() as warnings:  # those of a command that reads a file, and runs none
+        try:
+            build_app()(prog_name="lbbd")
+        finally:
+            for warning in warnings:
+                complain("warning", warning)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -64,7 +73,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # until a run takes both over
     code: int = Exit.OK
     try:
-        build_app()(prog_name="lbbd")
+        _run_command()
     except LbbdError as error:
         complain("error", error)
         code = Exit.BAD_INPUT if isinstance(error, InputError) else Exit.FAILED

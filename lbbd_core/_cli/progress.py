@@ -1,6 +1,7 @@
 """Listeners that show a run as it goes, on standard error."""
 
 import sys
+from collections.abc import Collection
 
 from rich.live import Live
 from rich.spinner import Spinner
@@ -26,6 +27,19 @@ def _line(run: Run) -> str:
     )
 
 
+class Notices:
+    """Shows each notice as it comes, and each warning once."""
+
+    def __init__(self, warnings: Collection[str]) -> None:
+        self._warnings = warnings
+        self.shown: set[str] = set()
+
+    @hookimpl
+    def lbbd_notice(self, message: str) -> None:
+        self.shown.add(message)
+        complain("warning" if message in self._warnings else "note", message)
+
+
 class PlainProgress:
     """For a pipe or a log: a line for the first incumbent, then one a second at most for better
     ones, and one every few seconds in any case."""
@@ -36,10 +50,6 @@ class PlainProgress:
     def __init__(self) -> None:
         self._shown_at = 0.0
         self._shown: float | None = None
-
-    @hookimpl
-    def lbbd_notice(self, message: str) -> None:
-        complain("note", message)
 
     @hookimpl
     def lbbd_incumbent_improved(self, run: Run) -> None:
@@ -76,10 +86,6 @@ class LiveProgress:
             transient=True,
             redirect_stdout=False,
         )
-
-    @hookimpl
-    def lbbd_notice(self, message: str) -> None:
-        complain("note", message)
 
     @hookimpl
     def lbbd_tick(self, run: Run) -> None:

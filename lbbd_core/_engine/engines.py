@@ -18,6 +18,8 @@ LAST_LOOK = 0.3
 SUGGESTION_SHARE = 0.05
 """The share of the time so far that a suggestion may take, where that is more than its setting."""
 
+_REPEATABLE_STOPS = (StopReason.CONVERGED, StopReason.GAP_LIMIT, StopReason.REQUESTED)
+
 
 def loop(master: Master, checker: Checker, state: RunState) -> None:
     search = _Search(checker, state, in_tree=False)
@@ -131,7 +133,8 @@ class _Search:
         return self._verdict(candidate, self.budget.within(seconds))
 
     def _verdict(self, candidate: Candidate, budget: Budget) -> Verdict:
-        if self._state.out_of_iterations:
+        # A solver hears of a stop some time later. What it finds meanwhile must not count.
+        if self._state.out_of_iterations or self._state.stop_reason in _REPEATABLE_STOPS:
             return Verdict(False, (), {})
         verdict = self._checker.check(candidate, budget)
         if self._in_tree:

@@ -24,6 +24,12 @@ class Events:
         if warning not in self.warnings:
             self.warnings.append(warning)
 
+    def announce(self, warning: str) -> None:
+        """A warning that cannot wait for the result."""
+        if warning not in self.warnings:
+            self.warn(warning)
+            self.emit("lbbd_notice", message=warning)
+
     def emit(self, event: str, wait: float = -1, **arguments: Any) -> None:
         """``wait`` bounds the time spent behind a listener that another thread is stuck in."""
         hooks = getattr(self._manager.hook, event).get_hookimpls()

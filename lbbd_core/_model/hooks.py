@@ -66,6 +66,12 @@ def lbbd_strengtheners() -> Iterable[type[Strengthener]]:
 
 
 @hookspec
+def lbbd_solvers() -> Iterable[type[Any]]:
+    """Offer subclasses of ``lbbd_core.solvers.Solver``, for the ``master.solver`` setting."""
+    return ()
+
+
+@hookspec
 def lbbd_commands() -> Mapping[str, typer.Typer]:
     """Offer groups of commands, each run as ``lbbd NAME COMMAND``."""
     return {}

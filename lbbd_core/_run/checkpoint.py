@@ -101,10 +101,7 @@ class Checkpoint:
         try:
             write_atomic(self._path, _text({**content, "checksum": _checksum(content)}) + "\n")
         except (LbbdError, OSError) as error:  # a full disk is no reason to throw the run away
-            warning = f"the checkpoint could not be saved: {error}"
-            if warning not in state.events.warnings:
-                state.events.warn(warning)
-                state.events.emit("lbbd_notice", message=warning)
+            state.events.announce(f"the checkpoint could not be saved: {error}")
         else:
             self._saved = progress
         self._due = time.monotonic() + max(EVERY, 10 * (time.monotonic() - started))

@@ -11,7 +11,8 @@ from lbbd_core._engine.checker import Checker
 from lbbd_core._engine.engines import ENGINES
 from lbbd_core._engine.events import Events
 from lbbd_core._engine.state import RunState
-from lbbd_core._errors import InputError, LbbdError, RunError, explain
+from lbbd_core._errors import InputError, LbbdError, RunError, collecting_warnings, explain
+from lbbd_core._masters.offered import offering
 from lbbd_core._model.enums import StopReason
 from lbbd_core._model.master import Master
 from lbbd_core._model.problem import Problem
@@ -49,6 +50,10 @@ class Job:
 
     def __init__(self, configuration: Configuration) -> None:
         self.configuration = configuration
+        with collecting_warnings() as self.warnings, offering(configuration.registry.solvers):
+            self._set_up(configuration)
+
+    def _set_up(self, configuration: Configuration) -> None:
         settings, registry = configuration.settings, configuration.registry
         self.problem = load_problem(configuration)
         try:
@@ -76,6 +81,8 @@ class Job:
             if listener is not None:
                 registry.add(listener)
         state = RunState(self.problem, Events(registry.manager))
+        for warning in self.warnings:
+            state.events.announce(warning)
         checker = Checker(state, self.master, self.subproblem, self.generators, self.strengtheners)
         with on_signals(lambda: state.stop(StopReason.INTERRUPTED)):
             failure = self._supervised(state, checker)

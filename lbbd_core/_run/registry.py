@@ -19,6 +19,7 @@ import pluggy
 from lbbd_core._cuts.nogood import NoGood
 from lbbd_core._cuts.strengtheners import STRENGTHENERS
 from lbbd_core._errors import InputError, explain, unknown_name
+from lbbd_core._masters.solver import Solver
 from lbbd_core._model import hooks as specifications
 from lbbd_core._model.cuts import CutGenerator, Strengthener
 from lbbd_core._model.problem import Problem
@@ -27,6 +28,7 @@ _OFFERS: dict[str, type] = {
     "lbbd_problems": Problem,
     "lbbd_cut_generators": CutGenerator,
     "lbbd_strengtheners": Strengthener,
+    "lbbd_solvers": Solver,
 }
 
 
@@ -45,6 +47,7 @@ class Registry:
             Problem: [],
             CutGenerator: [NoGood],
             Strengthener: list(STRENGTHENERS),
+            Solver: [],
         }
         self._unloaded = {entry.name: entry for entry in _entry_points() if entry.attr}
         for entry in _entry_points():
@@ -97,6 +100,12 @@ class Registry:
     def strengtheners(self) -> dict[str, type[Strengthener]]:
         return self._by_name(Strengthener)
 
+    def solvers(self, wanted: str) -> dict[str, type[Solver]]:
+        """Those that plugins add, among them an entry point that is called ``wanted``."""
+        if wanted in self._unloaded:
+            self._load(self._unloaded.pop(wanted))
+        return self._by_name(Solver)
+
     def commands(self, check: Callable[[str, Any], None]) -> Iterator[tuple[str, Any]]:
         """The groups of commands that ``check`` does not raise for."""
         for hook in self.manager.hook.lbbd_commands.get_hookimpls():
@@ -145,7 +154,7 @@ class Registry:
     def _take(self, classes: Sequence[Any]) -> None:
         for offered in classes:
             if not inspect.isclass(offered) or not issubclass(offered, tuple(_OFFERS.values())):
-                raise TypeError(f"{offered!r} is no Problem, CutGenerator or Strengthener class")
+                raise TypeError(f"{offered!r} is no Problem, CutGenerator, Strengthener or Solver")
             if not isinstance(getattr(offered, "name", None), str):
                 raise TypeError(f"{offered.__name__} has no `name`")
             if inspect.isabstract(offered):

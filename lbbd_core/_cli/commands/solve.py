@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from lbbd_core._cli import flags
-from lbbd_core._cli.progress import LiveProgress, PlainProgress, number, percent
+from lbbd_core._cli.progress import LiveProgress, Notices, PlainProgress, number, percent
 from lbbd_core._cli.terminal import Exit, complain, console
 from lbbd_core._errors import InputError, RunError
 from lbbd_core._model.enums import Status, StopReason
@@ -86,13 +86,17 @@ def _solve(
         configuration = Configuration([*layers, *flags.flag_layers(**given)])
         _check_outputs(configuration, file, out, plot)
         job = Job(configuration)
+        notices = Notices(job.warnings)
         with closing(LiveProgress() if sys.stderr.isatty() else PlainProgress()) as progress:
             try:
-                result = job.solve([progress])
+                result = job.solve([notices, progress])
             except RunError as error:
                 assert error.result is not None
                 result, bad_setting = error.result, isinstance(error, InputError)
     with on_signals(lambda: None):  # a second Ctrl-C must not cost the result
+        for warning in result.warnings:
+            if warning not in notices.shown:
+                complain("warning", warning)
         _deliver(result, job.problem, out, as_json)
     if plot is not None:
         from lbbd_core._plots.convergence import plot_convergence
@@ -102,8 +106,6 @@ def _solve(
 
 
 def _deliver(result: Result, problem: Problem[Any], out: Path | None, as_json: bool) -> None:
-    for warning in result.warnings:
-        complain("warning", warning)
     try:
         if out is not None:
             result.write(out)
