@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 from pydantic import BaseModel, ValidationError
 
 from lbbd_core._errors import InputError, unknown_name
+from lbbd_core._model.cuts import CutGenerator, Strengthener
 from lbbd_core._model.problem import Problem
 from lbbd_core._model.settings import MasterSettings, Settings
 from lbbd_core._run.registry import Registry
@@ -147,6 +148,8 @@ class Configuration:
             self._known("master model", settings.master.model, problem.models, "master", "model")
         if (relaxation := settings.master.relaxation) is not None:
             self._known("relaxation", relaxation, problem.relaxations, "master", "relaxation")
+        self.registry.adopt(problem, CutGenerator, settings.cuts)
+        self.registry.adopt(problem, Strengthener, settings.strengthen)
         cuts, strengtheners = self.registry.cut_generators(problem), self.registry.strengtheners()
         if set(settings.cuts) - set(cuts) or set(settings.strengthen) - set(strengtheners):
             self.registry.load_all()

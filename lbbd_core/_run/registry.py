@@ -43,6 +43,7 @@ class Registry:
         self.manager = pluggy.PluginManager("lbbd")
         self.manager.add_hookspecs(specifications)
         self.broken: dict[str, str] = {}
+        self.adopted: list[type] = []
         self._offered: dict[type, list[Any]] = {
             Problem: [],
             CutGenerator: [NoGood],
@@ -75,6 +76,15 @@ class Registry:
         for kind, known in self._offered.items():
             taken = {offered.name for offered in known[: before[kind]]}
             known[before[kind] :] = [o for o in known[before[kind] :] if o.name not in taken]
+
+    def adopt(self, problem: type[Problem[Any]], kind: type, names: Iterable[str]) -> None:
+        """Offer the classes of the problem's own module that have these names, if none else has."""
+        offered = self.cut_generators(problem) if kind is CutGenerator else self._by_name(kind)
+        if wanted := set(names) - set(offered):
+            near = {c.name: c for c in _beside(problem) if issubclass(c, kind)}
+            for name in sorted(wanted & set(near)):
+                self.add(near[name])
+                self.adopted.append(near[name])
 
     def problem_names(self) -> list[str]:
         self.load_all()
@@ -192,6 +202,19 @@ def _defined_in(module: ModuleType) -> list[Any]:
     ]
     owned = {g for c in classes for g in getattr(c, "cut_generators", ())}
     return [c for c in classes if c not in owned]
+
+
+def _beside(problem: type[Problem[Any]]) -> Iterator[Any]:
+    """The named classes in the modules of a problem's bases, and then in its own."""
+    for base in reversed(problem.__mro__):
+        if issubclass(base, Problem) and base is not Problem:
+            # Code that was run by `exec` or `runpy` has no module, but its methods know its names.
+            scopes = [f.__globals__ for f in vars(base).values() if inspect.isfunction(f)]
+            scopes.append(getattr(sys.modules.get(base.__module__), "__dict__", {}))
+            for scope in {id(scope): scope for scope in scopes}.values():
+                for value in list(scope.values()):
+                    if isinstance(value, type) and isinstance(vars(value).get("name"), str):
+                        yield value
 
 
 def _import_file(path: Path) -> ModuleType:

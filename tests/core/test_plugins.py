@@ -186,3 +186,30 @@ def test_an_instance_model_reads_files_and_checks_mappings(tmp_path):
     for instance in ({"size": "big"}, saved(tmp_path, {"size": "big"})):
         with pytest.raises(lbbd.InputError, match="size"):
             lbbd.solve(Small, instance)
+
+
+NEIGHBOURS = """
+import lbbd_core as lbbd
+from tests.core.toy import Toy
+
+class Near(lbbd.NoGood):
+    name = "near"
+
+class Idle(lbbd.Strengthener):
+    name = "idle"
+    def reduce(self, items, oracle):
+        return items
+
+class Own(Toy):
+    presets = {"own": {"cuts": ["near"], "strengthen": "idle"}}
+    def resolution(self):
+        return 1
+"""
+
+
+def test_a_preset_names_a_generator_and_a_strengthener_of_its_own_module():
+    exec(NEIGHBOURS, names := {"__name__": "cell"})
+    result = lbbd.solve(names["Own"], DATA)
+    assert (result.objective, result.settings["cuts"]) == (toy.optimum(DATA), ["near"])
+    with pytest.raises(lbbd.InputError, match="unknown cut generator 'near'"):
+        lbbd.solve(Toy, DATA, cuts="near")
