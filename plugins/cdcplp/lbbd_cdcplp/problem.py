@@ -12,11 +12,12 @@ from lbbd_cdcplp.check import check_plan
 from lbbd_cdcplp.cuts import GENERATORS
 from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.formats import ReadOptions, read_instance
+from lbbd_cdcplp.formats.memory import as_instance
 from lbbd_cdcplp.infeasibility import why_infeasible
 from lbbd_cdcplp.instance import Instance
 from lbbd_cdcplp.plan import Fleets, Plan, describe_plan, fleets_of, make_plan, master_values
 from lbbd_cdcplp.subproblem import TruckAssignment
-from lbbd_core import Candidate, Master, Problem, PyomoMaster, Var
+from lbbd_core import Candidate, Master, Problem, PyomoMaster, Settings, Var
 
 
 class Options(ReadOptions):
@@ -50,6 +51,11 @@ class PlantLocation(Problem[Instance]):
         "ip": {"master": {"model": "whole"}, "cuts": ["hooker"]},
         "tabu": {"master": {"model": "tabu"}},
     }
+
+    def __init__(self, instance: Instance | Mapping[str, Any], settings: Settings) -> None:
+        super().__init__(
+            as_instance(instance, self.Options.model_validate(settings.options)), settings
+        )
 
     @classmethod
     def read(cls, path: Path, options: ReadOptions) -> Instance:

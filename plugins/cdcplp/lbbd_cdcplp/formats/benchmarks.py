@@ -39,12 +39,13 @@ def read_minizinc(path: Path, options: ReadOptions) -> Instance:
         for field, key in _DZN_VEHICLE.items()
         if key in data or getattr(options.vehicle, field) is None
     }
+    vehicle = _vehicle(path, options, VehicleOptions(**in_file))
     return numbered(
-        _vehicle(path, options, VehicleOptions(**in_file)),
+        vehicle,
         _vector(document, "open_cost", sites, "num_plants"),
         _vector(document, "capacity", sites, "num_plants"),
         _vector(document, "demand", clients, "num_clients"),
-        *lanes(document, ("alloc_cost", "distance"), clients, sites),
+        *lanes(document, ("alloc_cost", "distance"), clients, sites, vehicle),
     )
 
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from lbbd_cdcplp.formats import values
-from lbbd_cdcplp.instance import Matrix
+from lbbd_cdcplp.instance import Matrix, Vehicle
 from lbbd_core import unknown_name
 from lbbd_core.files import Document
 
@@ -49,9 +49,25 @@ def items(found: object) -> list[Any]:
     return found
 
 
-def lanes(document: Document, keys: tuple[str, str], clients: int, sites: int) -> list[Matrix]:
-    """The matrices of costs and distances, with a lane closed in both if it is in either."""
-    cost, distance = (_matrix(document, key, clients, sites) for key in keys)
+def lanes(
+    document: Document,
+    keys: tuple[str, str],
+    clients: int,
+    sites: int,
+    vehicle: Vehicle,
+    amount: Callable[[Any], Decimal] = values.amount,
+    close: bool = True,
+) -> list[Matrix]:
+    """The matrices of costs and distances. Without a range, distances may be left out.
+
+    With ``close``, a lane is closed in both if it is in either.
+    """
+    cost = _matrix(document, keys[0], clients, sites, amount)
+    if vehicle.range is None and keys[1] not in document.data:
+        return [cost, no_distances(cost)]
+    distance = _matrix(document, keys[1], clients, sites, amount)
+    if not close:
+        return [cost, distance]
     return [
         tuple(
             tuple(None if twin is None else entry for entry, twin in zip(*rows, strict=True))
@@ -61,7 +77,14 @@ def lanes(document: Document, keys: tuple[str, str], clients: int, sites: int) -
     ]
 
 
-def _matrix(document: Document, key: str, clients: int, sites: int) -> list[list[Decimal | None]]:
+def no_distances(cost: Matrix) -> Matrix:
+    zero = Decimal(0)
+    return tuple(tuple(None if entry is None else zero for entry in row) for row in cost)
+
+
+def _matrix(
+    document: Document, key: str, clients: int, sites: int, amount: Callable[[Any], Decimal]
+) -> Matrix:
     rows = value(document, items, key)
     widths = [len(value(document, items, key, index)) for index in range(len(rows))]
     if len(rows) != clients:
@@ -73,10 +96,10 @@ def _matrix(document: Document, key: str, clients: int, sites: int) -> list[list
         if width != sites:
             cause = f"expected a value for each of the {sites} sites, found {width}"
             raise document.error(cause, key, index)
-    return [
-        [
-            None if entry is None else value(document, values.amount, key, client, site)
+    return tuple(
+        tuple(
+            None if entry is None else value(document, amount, key, client, site)
             for site, entry in enumerate(row)
-        ]
+        )
         for client, row in enumerate(rows)
-    ]
+    )

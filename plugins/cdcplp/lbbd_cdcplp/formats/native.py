@@ -17,7 +17,10 @@ VERSION = "1"
 
 
 def read_native(path: Path, options: ReadOptions) -> Instance:
-    document = read_document(path, options.encoding)
+    return native_instance(read_document(path, options.encoding), options)
+
+
+def native_instance(document: Document, options: ReadOptions) -> Instance:
     if isinstance(document.data, dict) and document.data.get("format", VERSION) != VERSION:
         found = values.described(document.data["format"])
         raise document.error(f"this release reads format {VERSION}, not {found}", "format")
@@ -49,7 +52,7 @@ def read_native(path: Path, options: ReadOptions) -> Instance:
         if places.axes and "cost" not in data and "distance" not in data:
             cause = "give the matrices cost and distance, or cost_per_distance for the coordinates"
             raise document.error(cause, "vehicle")
-        cost, distance = lanes(document, ("cost", "distance"), client_count, site_count)
+        cost, distance = lanes(document, ("cost", "distance"), client_count, site_count, vehicle)
     elif "cost" in data or "distance" in data:
         cause = "give either the matrices or the vehicle's cost_per_distance, not both"
         raise document.error(cause, "cost" if "cost" in data else "distance")

@@ -17,6 +17,7 @@ MAX_SITES = 10_000
 MAX_CLIENTS = 100_000
 MAX_LANES = 1_000_000
 MAX_NAME = 500
+FLOAT_DIGITS = 15
 
 UNLIMITED: Final = "unlimited"
 Unlimited = Literal["unlimited"]
@@ -30,6 +31,11 @@ def number(value: object) -> Decimal:
     if isinstance(value, int | float | Decimal):
         return _parsed(str(value))
     raise ValueError(f"expected a number, found {described(value)}")
+
+
+def shown(value: float) -> str:
+    """The digits that a float is sure of, as a spreadsheet shows them: 1.1 * 3 is 3.3."""
+    return format(value, f".{FLOAT_DIGITS}g")
 
 
 def amount(value: object) -> Decimal:

@@ -18,15 +18,13 @@ from lbbd_cdcplp.formats.records import (
     site_records,
     vehicle_record,
 )
-from lbbd_cdcplp.formats.values import UNLIMITED
+from lbbd_cdcplp.formats.values import FLOAT_DIGITS, UNLIMITED
 from lbbd_cdcplp.instance import Instance
 from lbbd_core import InputError
 from lbbd_core.files import check_writable, csv_text, write_atomic
 
 Rows = Sequence[Sequence[Cell]]
 """A header, and the rows below it."""
-
-_SPREADSHEET_DIGITS = 15
 
 
 def instance_tables(instance: Instance) -> dict[str, Rows]:
@@ -84,7 +82,7 @@ def as_workbook(tables: Mapping[str, Rows]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     def stored(sheet: Any, cell: Cell) -> Any:
-        if isinstance(cell, Decimal) and len(cell.as_tuple().digits) > _SPREADSHEET_DIGITS:
+        if isinstance(cell, Decimal) and len(cell.as_tuple().digits) > FLOAT_DIGITS:
             cell = plain(cell)  # as a number it would be rounded
         if not isinstance(cell, str):
             return cell
