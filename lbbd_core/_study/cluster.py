@@ -11,11 +11,10 @@ import pickle
 import queue
 import tempfile
 import threading
-import time
-import uuid
 from collections import deque
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,9 +22,11 @@ from typing import Any
 from lbbd_core._errors import RunError, explain
 from lbbd_core._study.folder import Record
 from lbbd_core._study.instances import files_of
-from lbbd_core._study.plan import Order
-from lbbd_core._study.workers import Workers
-from lbbd_core._workers.dask_cluster import WAIT_FOR_WORKERS, Connection
+from lbbd_core._study.order import Order
+from lbbd_core._study.watch import run_order
+from lbbd_core._workers.dask_cluster import Connection
+from lbbd_core._workers.dask_visits import visiting
+from lbbd_core._workers.warm import WarmWorkers
 
 KEEP_WARM = 60.0
 """Seconds after which a Dask worker tidies up behind a study that left without a word."""
@@ -37,17 +38,14 @@ def on_cluster(
     orders: Sequence[Order], address: str, jobs: int | None, reuse: bool
 ) -> Generator[tuple[Order, Record]]:
     """Each order with its record, exactly once. Without ``jobs``, every worker thread gets one."""
-    token, connection = uuid.uuid4().hex, Connection(address)
+    connection = Connection(address)
     waiting, sent = deque(orders), dict[Any, Order]()
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
         connection.open(jobs or 1)
-        client, staffed = connection.client, time.monotonic()
+        client, token = connection.client, connection.token
         while waiting or sent:
             threads = _threads(connection)
-            staffed = time.monotonic() if threads else staffed
-            if time.monotonic() - staffed > (0 if connection.local else WAIT_FOR_WORKERS) + 1:
-                raise RunError("the Dask scheduler has no workers; finished runs are saved")
             while waiting and len(sent) < min(threads, jobs or threads):
                 order = waiting.popleft()
                 files = {path: files_of(Path(path)) for ps in order.paths.values() for path in ps}
@@ -63,16 +61,14 @@ def on_cluster(
             else:
                 yield sent.pop(future), record
     finally:
-        connection.close(_leave, token)
+        connection.close()
 
 
 def _threads(connection: Connection) -> int:
     try:
-        if connection.client.status == "running":
-            return sum(connection.client.nthreads().values())
-    except (OSError, AttributeError):
-        pass
-    raise RunError("the connection to the Dask scheduler is lost; finished runs are saved")
+        return sum(connection.workers().values())
+    except RunError as error:
+        raise RunError(f"{error}; finished runs are saved") from None
 
 
 def _record(future: Any) -> Record | None:
@@ -94,17 +90,17 @@ def _record(future: Any) -> Record | None:
 class _Visit:
     """What one study keeps on one Dask worker: its files, and its warm worker processes."""
 
-    def __init__(self, reuse: bool) -> None:
+    def __init__(self, tidying: ExitStack) -> None:
         from distributed import get_worker
 
-        self.workers = Workers(reuse)
-        self.scratch = tempfile.TemporaryDirectory(dir=get_worker().local_directory)
-        self.running = 0
-        self.last_used = time.monotonic()
+        scratch = tempfile.TemporaryDirectory(dir=get_worker().local_directory)
+        self.scratch = tidying.enter_context(scratch)
+        self.workers = tidying.enter_context(closing(WarmWorkers()))
+        self.unpacking = threading.Lock()
 
     def unpack(self, order: Order, files: Files) -> Order:
         def placed(path: str) -> str:
-            folder = Path(self.scratch.name, hashlib.sha256(ascii(path).encode()).hexdigest()[:16])
+            folder = Path(self.scratch, hashlib.sha256(ascii(path).encode()).hexdigest()[:16])
             if not folder.exists():
                 for name, contents in files[path].items():
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -115,36 +111,8 @@ class _Visit:
         return replace(order, paths=paths)
 
 
-_visits: dict[str, _Visit] = {}
-_lock = threading.RLock()
-
-
 def _run(token: str, parcel: bytes, reuse: bool) -> str:
-    with _lock:
-        if token not in _visits:
-            _visits[token] = _Visit(reuse)
-            threading.Thread(target=_leave_when_idle, args=(token,), daemon=True).start()
-        visit = _visits[token]
-        order = visit.unpack(*pickle.loads(parcel))
-        visit.running += 1
-    try:
-        return visit.workers.run(order).to_json()
-    finally:
-        with _lock:
-            visit.running -= 1
-            visit.last_used = time.monotonic()
-
-
-def _leave(token: str) -> None:
-    with _lock:
-        if visit := _visits.pop(token, None):
-            visit.workers.close()
-            visit.scratch.cleanup()
-
-
-def _leave_when_idle(token: str) -> None:
-    while visit := _visits.get(token):
-        with _lock:
-            if not visit.running and time.monotonic() > visit.last_used + KEEP_WARM:
-                _leave(token)
-        time.sleep(1)
+    with visiting(token, _Visit, KEEP_WARM) as visit:
+        with visit.unpacking:
+            order = visit.unpack(*pickle.loads(parcel))
+        return run_order(order, visit.workers, reuse).to_json()

@@ -8,7 +8,6 @@ import json
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -23,20 +22,8 @@ from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job, load_problem
 from lbbd_core._study.folder import Entry, Manifest, Record, StrategyEntry
 from lbbd_core._study.instances import files_of
+from lbbd_core._study.order import Order
 from lbbd_core._study.spec import Spec, Strategy
-
-
-@dataclass(frozen=True)
-class Order:
-    """What a worker needs for one run."""
-
-    entry: Entry
-    layers: bytes
-    """The settings' layers, then the plugins that are objects. Only the worker unpickles them."""
-    paths: dict[str, list[str]]
-    """The files behind the settings ``instance``, ``plugins`` and ``start``."""
-    time_limit: float | None
-    workers: int
 
 
 class Plan:

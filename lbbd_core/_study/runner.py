@@ -12,10 +12,12 @@ from lbbd_core._errors import InputError
 from lbbd_core._run.configure import Layer
 from lbbd_core._run.supervisor import on_signals
 from lbbd_core._study.folder import Entry, Folder, Record
-from lbbd_core._study.plan import Order, Plan
+from lbbd_core._study.order import Order
+from lbbd_core._study.plan import Plan
 from lbbd_core._study.report import write_runs
 from lbbd_core._study.spec import Spec
-from lbbd_core._study.workers import MOST_WARM, Workers
+from lbbd_core._study.watch import run_order
+from lbbd_core._workers.warm import MOST_WARM, WarmWorkers
 
 
 class Study:
@@ -86,9 +88,9 @@ class Study:
             jobs = keys.jobs if "jobs" in keys.model_fields_set else None
             yield from on_cluster(orders, keys.cluster, jobs, keys.reuse_workers)
             return
-        workers, threads = Workers(keys.reuse_workers), ThreadPoolExecutor(keys.jobs)
+        workers, threads = WarmWorkers(), ThreadPoolExecutor(keys.jobs)
         try:
-            futures = {threads.submit(workers.run, order): order for order in orders}
+            futures = {threads.submit(run_order, o, workers, keys.reuse_workers): o for o in orders}
             for future in as_completed(futures):
                 yield futures[future], future.result()
         finally:

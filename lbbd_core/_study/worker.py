@@ -1,26 +1,23 @@
-"""The program of a worker process: it takes orders on its input, and answers on its output."""
+"""What a worker process does with an order: it makes the run, and measures it."""
 
 from __future__ import annotations
 
-import faulthandler
 import gc
-import os
 import pickle
-import queue
 import signal
 import sys
 import threading
-from collections.abc import Callable
-from typing import IO, Any
 
 from lbbd_core._errors import Fault, LbbdError, explain
 from lbbd_core._model.enums import StopReason
 from lbbd_core._model.hooks import Run, hookimpl
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job
-from lbbd_core._study import hardware
 from lbbd_core._study.folder import Record
-from lbbd_core._study.plan import Order, without_paths
+from lbbd_core._study.order import Order
+from lbbd_core._study.plan import without_paths
+from lbbd_core._workers import hardware
+from lbbd_core._workers.serve import tell
 
 MOST_GROWTH_MB = 50
 """What a worker may keep from earlier runs. More would show in the next run's peak."""
@@ -29,9 +26,7 @@ MOST_GROWTH_MB = 50
 class _Clock:
     """Tells the study when the warm-up is over."""
 
-    def __init__(self, send: Callable[[Any], None]) -> None:
-        self._send = send
-        self.warm_memory: float | None = None
+    warm_memory: float | None = None
 
     @hookimpl
     def lbbd_run_started(self, run: Run) -> None:
@@ -40,37 +35,26 @@ class _Clock:
         if self.warm_memory is None:
             gc.freeze()  # or a collection would walk all the libraries, inside the clock
             self.warm_memory = hardware.memory()
-        self._send("started")
+        tell("started")
 
 
-def main() -> None:
-    # A plugin or a solver may print, or read: neither must touch the study's pipes.
-    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    faulthandler.enable()
-
-    def send(message: Any) -> None:
-        pickle.dump(message, answers)
-        answers.flush()
-
-    inbox: queue.SimpleQueue[Order] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(orders, inbox), daemon=True).start()
-    clock = _Clock(send)
-    while True:
-        order = inbox.get()
-        exact = hardware.reset_peak_memory()
-        record = _run(order, clock)
-        _alarm(0)
-        peak = max(hardware.memory(), hardware.peak_memory() if exact else 0)
-        hardware.release_memory()
-        solver_left = any(_lingers(t) for t in threading.enumerate() if t.name == "lbbd")
-        grown = hardware.memory() > (clock.warm_memory or 0) + MOST_GROWTH_MB
-        record = record.model_copy(update={"peak_memory_mb": peak})
-        send((record, not (record.failure or solver_left or grown)))
+_clock = _Clock()
 
 
-def _run(order: Order, clock: _Clock) -> Record:
+def measured_run(order: Order) -> tuple[Record, bool]:
+    """The record, and whether this process is fit for another run."""
+    exact = hardware.reset_peak_memory()
+    record = _run(order)
+    _alarm(0)
+    peak = max(hardware.memory(), hardware.peak_memory() if exact else 0)
+    hardware.release_memory()
+    solver_left = any(_lingers(t) for t in threading.enumerate() if t.name == "lbbd")
+    grown = hardware.memory() > (_clock.warm_memory or 0) + MOST_GROWTH_MB
+    record = record.model_copy(update={"peak_memory_mb": peak})
+    return record, not (record.failure or solver_left or grown)
+
+
+def _run(order: Order) -> Record:
     try:
         *layers, objects = pickle.loads(order.layers)
         last = {
@@ -79,7 +63,7 @@ def _run(order: Order, clock: _Clock) -> Record:
             "start": next(iter(order.paths["start"]), None),
             "seed": order.entry.seed,
         }
-        result = Job(Configuration([Layer(data) for data in (*layers, last)])).solve([clock])
+        result = Job(Configuration([Layer(data) for data in (*layers, last)])).solve([_clock])
         failure = None
     except (Exception, SystemExit) as error:
         kept = getattr(error, "result", None)
@@ -102,14 +86,3 @@ def _alarm(seconds: float) -> None:
 def _lingers(thread: threading.Thread) -> bool:
     thread.join(0.2)
     return thread.is_alive()
-
-
-def _listen(orders: IO[bytes], inbox: queue.SimpleQueue[Order]) -> None:
-    """The pipe closes when the study ends, in whatever way. Then so does all that runs here."""
-    try:
-        while True:
-            inbox.put(pickle.load(orders))
-    finally:
-        if sys.platform != "win32":
-            os.killpg(os.getpid(), signal.SIGKILL)
-        os._exit(1)

@@ -6,13 +6,16 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import IO
 
 
 def start_child(
-    module: str, *arguments: str, log: IO[bytes], environment: Mapping[str, str] | None = None
+    module: str,
+    *arguments: str,
+    log: IO[bytes] | None,
+    environment: Mapping[str, str] | None = None,
 ) -> subprocess.Popen[bytes]:
     """Run a module's ``main`` in a fresh interpreter that finds the modules that this one does.
 
@@ -36,9 +39,20 @@ def end_child(child: subprocess.Popen[bytes]) -> None:
             os.killpg(child.pid, signal.SIGKILL)
     child.kill()
     child.wait()
-    if child.stdin is not None:
+    for pipe in filter(None, (child.stdin, child.stdout)):
         with suppress(OSError):
-            child.stdin.close()
+            pipe.close()
+
+
+def end_with_owner(read_input: Callable[[], object]) -> None:
+    """In a child. Its input closes when its owner ends, in whatever way. Then so does all that
+    runs here."""
+    try:
+        read_input()
+    finally:
+        if sys.platform != "win32":
+            os.killpg(os.getpid(), signal.SIGKILL)
+        os._exit(1)
 
 
 def last_words(log: IO[bytes]) -> str:

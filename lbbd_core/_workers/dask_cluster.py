@@ -7,12 +7,14 @@ import re
 import subprocess
 import tempfile
 import threading
-from collections.abc import Callable
+import time
+import uuid
 from contextlib import ExitStack, suppress
 from typing import Any
 
 from lbbd_core._errors import InputError, RunError, Unreachable
 from lbbd_core._workers.children import end_child, last_words, start_child
+from lbbd_core._workers.dask_visits import leave
 
 LOCAL = "local"
 CONNECT_SECONDS = 10
@@ -91,6 +93,8 @@ class Connection:
         self._address = address or LOCAL
         self.local = LocalCluster() if self._address == LOCAL else None
         self.client: Any = None
+        self.token = uuid.uuid4().hex
+        """Names what this connection's tasks keep on the workers."""
         self._closed = False
 
     def open(self, local_workers: int) -> None:
@@ -106,14 +110,23 @@ class Connection:
         if self._closed:
             self.client.close()
 
+    def workers(self) -> dict[str, int]:
+        """Each worker's address and number of threads, as soon as there is one."""
+        give_up = time.monotonic() + (0 if self.local else WAIT_FOR_WORKERS) + 1
+        while not (threads := self._threads()):
+            if self._closed or time.monotonic() > give_up:
+                raise RunError("the Dask scheduler has no workers")
+            time.sleep(0.1)
+        return threads
+
     def local_workers_alive(self) -> list[bool]:
         return [worker.poll() is None for worker in (self.local.workers if self.local else ())]
 
-    def close(self, farewell: Callable[[str], None], token: str) -> None:
-        """``farewell(token)`` runs on every worker: Dask cannot end a task that has started."""
+    def close(self) -> None:
+        """Every worker is told to leave, since Dask cannot end a task that has started."""
         self._closed = True
         if self.client is not None:
-            leaving = threading.Thread(target=self._leave, args=(farewell, token), daemon=True)
+            leaving = threading.Thread(target=self._leave, daemon=True)
             leaving.start()
             leaving.join(1.0)  # a worker that hangs or has just died would hold up the end
             with suppress(Exception):
@@ -121,6 +134,12 @@ class Connection:
         if self.local is not None:
             self.local.close()
 
-    def _leave(self, farewell: Callable[[str], None], token: str) -> None:
+    def _threads(self) -> dict[str, int]:
+        with suppress(OSError, AttributeError):
+            if self.client.status == "running":
+                return dict(self.client.nthreads())
+        raise RunError("the connection to the Dask scheduler is lost")
+
+    def _leave(self) -> None:
         with suppress(Exception):
-            self.client.run(farewell, token, on_error="ignore")
+            self.client.run(leave, self.token, on_error="ignore")

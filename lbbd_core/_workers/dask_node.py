@@ -14,6 +14,8 @@ from typing import Any
 
 from distributed import Scheduler, Worker
 
+from lbbd_core._workers.children import end_with_owner
+
 HOST = "127.0.0.1"
 
 
@@ -29,7 +31,7 @@ class _Worker(Worker):
 
 def main() -> None:
     """With a folder and a scheduler's address as arguments a worker; with none, a scheduler."""
-    threading.Thread(target=_end_with_owner, daemon=True).start()
+    threading.Thread(target=end_with_owner, args=(lambda: os.read(0, 1),), daemon=True).start()
     asyncio.run(_serve(*sys.argv[1:]))
 
 
@@ -44,9 +46,3 @@ async def _serve(folder: str | None = None, scheduler: str | None = None) -> Non
         print(node.address, flush=True)
         os.dup2(2, 1)  # nobody reads the pipe from here on, and a task may print
         await node.finished()  # type: ignore[no-untyped-call]
-
-
-def _end_with_owner() -> None:
-    while os.read(0, 1):
-        pass
-    os._exit(0)

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import threading
-import time
-import uuid
 from concurrent.futures import BrokenExecutor, Future, InvalidStateError
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import cloudpickle
 
-from lbbd_core._errors import RunError
-from lbbd_core._model.budget import Budget
+from lbbd_core._model.budget import Budget, StopSignal
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
-from lbbd_core._workers.dask_cluster import WAIT_FOR_WORKERS, Connection
+from lbbd_core._workers.dask_cluster import Connection
+from lbbd_core._workers.dask_visits import visiting
 from lbbd_core._workers.pools import packed
 from lbbd_core._workers.threads import in_thread
 
@@ -23,7 +23,6 @@ class DaskPool:
     """Without a scheduler's address, it starts a local cluster of ``workers`` processes."""
 
     def __init__(self, subproblem: Subproblem, workers: int, scheduler: str | None) -> None:
-        self._token = uuid.uuid4().hex
         self._connection = Connection(scheduler)
         self._pending: dict[Future[Outcome], Any] = {}
         self._closed = threading.Event()
@@ -38,7 +37,7 @@ class DaskPool:
         subproblem = self._ready.result()
         question = cloudpickle.dumps((task, budget))
         remote = self._connection.client.submit(
-            _solve, self._token, subproblem, question, pure=False
+            _solve, self._connection.token, subproblem, question, pure=False
         )
         self._pending[future] = remote
         remote.add_done_callback(lambda _: self._settle(future))
@@ -49,15 +48,12 @@ class DaskPool:
     def close(self) -> None:
         self._closed.set()
         self._fail_pending()
-        self._connection.close(_forget, self._token)
+        self._connection.close()
 
     def _start(self, payload: bytes, workers: int) -> Any:
         self._connection.open(workers)
-        client = self._connection.client
-        waiting_since = time.monotonic()
-        while not (addresses := client.nthreads()):
-            if self._closed.wait(0.1) or time.monotonic() > waiting_since + WAIT_FOR_WORKERS:
-                raise RunError("the Dask scheduler has no workers")
+        client, token = self._connection.client, self._connection.token
+        addresses = self._connection.workers()
         threading.Thread(target=self._watch, daemon=True).start()
         # As a task's result the subproblem travels once per worker and, unlike scattered data,
         # is not lost with the worker that holds it.
@@ -65,7 +61,7 @@ class DaskPool:
         anywhere = {"allow_other_workers": True, "pure": False}
         client.gather(
             [
-                client.submit(_prepare, self._token, subproblem, workers=[address], **anywhere)
+                client.submit(_prepare, token, subproblem, workers=[address], **anywhere)
                 for address in addresses
             ]
         )
@@ -98,33 +94,20 @@ class DaskPool:
                 future.set_exception(BrokenExecutor())
 
 
-_loaded: dict[str, Subproblem] = {}
-_running: dict[object, tuple[str, Budget]] = {}
-_loading = threading.Lock()
+def _arrive(payload: bytes, tidying: ExitStack) -> tuple[Subproblem, StopSignal]:
+    subproblem, signal = cloudpickle.loads(payload), StopSignal()
+    subproblem.load()
+    tidying.callback(signal.interrupt)
+    tidying.callback(setattr, signal, "raised", True)
+    return subproblem, signal
 
 
 def _prepare(token: str, payload: bytes) -> None:
-    with _loading:
-        if token not in _loaded:
-            subproblem = cloudpickle.loads(payload)
-            subproblem.load()
-            _loaded[token] = subproblem
+    with visiting(token, partial(_arrive, payload)):
+        pass
 
 
 def _solve(token: str, payload: bytes, question: bytes) -> bytes:
-    _prepare(token, payload)
-    task, budget = cloudpickle.loads(question)
-    _running[this := object()] = token, budget
-    try:
-        return bytes(cloudpickle.dumps(_loaded[token].solve(task, budget)))
-    finally:
-        del _running[this]
-
-
-def _forget(token: str) -> None:
-    """Leave a shared cluster as it was found."""
-    _loaded.pop(token, None)
-    for owner, budget in list(_running.values()):
-        if owner == token:
-            budget._signal.raised = True
-            budget._signal.interrupt()
+    with visiting(token, partial(_arrive, payload)) as (subproblem, signal):
+        task, budget = cloudpickle.loads(question)
+        return bytes(cloudpickle.dumps(subproblem.solve(task, replace(budget, _signal=signal))))

@@ -31,7 +31,7 @@ sys.addaudithook(refuse)
 NO_SHARED_DISK = """
 import sys
 
-if "lbbd_core._study.worker" in sys.modules:
+if "lbbd_core._workers.serve" in sys.orig_argv[-1]:
     assert not __file__.startswith({desk!r})
     read = Least.read
     Least.read = lambda path, options: [] if path.is_relative_to({desk!r}) else read(path, options)
@@ -46,7 +46,7 @@ def loopback_only(tmp_path, monkeypatch):
     folder.mkdir()
     (folder / "sitecustomize.py").write_text(LOOPBACK_ONLY.format(log=str(log)))
     monkeypatch.syspath_prepend(folder)
-    monkeypatch.setenv("PYTHONPATH", str(folder))
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
     yield
     assert not log.exists(), log.read_text()
 

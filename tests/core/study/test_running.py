@@ -43,7 +43,7 @@ def test_a_study_finds_the_optima_and_repeats_only_what_changed(desk, capfd):
 
 
 def test_failures_are_recorded_and_a_long_warm_up_is_none(desk, monkeypatch):
-    monkeypatch.setattr("lbbd_core._study.workers.OVERRUN", 1.0)
+    monkeypatch.setattr("lbbd_core._study.watch.OVERRUN", 1.0)
     text = f"""time_limit: 1
 jobs: 4
 options: {{log: {desk.path / "log"}}}
