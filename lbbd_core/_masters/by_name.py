@@ -38,17 +38,26 @@ class ByName(Solver):
         super().__init__(matrix, options)
         self._name = name
         self._solver = pyo.SolverFactory(name)
-        self._cuts = matrix.model.lbbd_cuts = pyo.ConstraintList()
+        self._model = model = pyo.ConcreteModel()
+        model.x = pyo.Var(range(len(matrix.keys)))
+        for variable, domain in zip(model.x.values(), matrix.domains, strict=True):
+            variable.domain = pyo.Integers if domain.integer else pyo.Reals
+            variable.bounds = domain[:2]
+        model.cost = pyo.Objective(expr=sum(c * model.x[j] for j, c in enumerate(matrix.costs)))
+        model.rows = pyo.ConstraintList()
+        self.new_rows += matrix.rows
 
     def solve(self, session: Session) -> Solved:
         matrix = self.matrix
         for row in self.take_new_rows():
             terms = zip(row.columns, row.coefficients, strict=True)
-            self._cuts.add(sum(a * matrix.variables[column] for column, a in terms) >= row.lower)
+            self._model.rows.add(
+                (row.lower, sum(a * self._model.x[c] for c, a in terms), row.upper)
+            )
         no_gap = next((gap for name, gap in _NO_GAP.items() if name in self._name), {})
         seconds = session.budget.remaining()
         results = self._solver.solve(
-            matrix.model,
+            self._model,
             load_solutions=False,
             options={**no_gap, **self.options},
             timelimit=math.ceil(seconds) if math.isfinite(seconds) else None,
@@ -60,15 +69,15 @@ class ByName(Solver):
             return Solved(matrix.no_optimum(), finished=True)
         if ending not in (Ending.optimal, Ending.feasible, Ending.maxTimeLimit):
             raise RunError(f"the solver {self._name!r} failed: {ending}")
-        bound = results.problem.lower_bound if matrix.sign > 0 else results.problem.upper_bound
-        proven = matrix.to_solver(bound) if isinstance(bound, int | float) else -math.inf
+        bound = results.problem.lower_bound
+        proven = bound if isinstance(bound, int | float) else -math.inf
         if not len(results.solution):
             return Solved()
         with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
-            matrix.model.solutions.load_from(results)
+            self._model.solutions.load_from(results)
         # Pyomo gives no value to a variable that no constraint uses.
         point = [
             min(max(0.0, domain.lower), domain.upper) if variable.value is None else variable.value
-            for variable, domain in zip(matrix.variables, matrix.domains, strict=True)
+            for variable, domain in zip(self._model.x.values(), matrix.domains, strict=True)
         ]
         return Solved(proven, point, ending == Ending.optimal)

@@ -31,6 +31,11 @@ class PyomoMaster(Master):
     """
 
     def __init__(self, problem: Problem[Any], build: Callable[[], Any]) -> None:
+        if not callable(build):
+            raise RunError(
+                f"{type(problem).__name__}.master must give PyomoMaster a function that builds the "
+                f"model, not a {type(build).__name__}; leave out the call's brackets"
+            )
         self._problem = problem
         self._build = build
         settings = problem.settings
@@ -79,7 +84,7 @@ class PyomoMaster(Master):
         pinned = matrix.pinned(values)
         for row in matrix.rows:
             if all(column in pinned for column in row.columns) and not row.holds(pinned):
-                raise InvalidSolution(f"it breaks the constraint {row.origin.name}")
+                raise InvalidSolution(f"it breaks {row.name}")
         point = None if matrix.contradictory else complete(matrix, pinned, Budget())
         if point is None:
             raise InvalidSolution("the master's other variables have no values that go with it")
@@ -107,9 +112,12 @@ class PyomoMaster(Master):
 
     @cached_property
     def _matrix(self) -> Matrix:
-        from lbbd_core._masters.matrix import Matrix
+        from lbbd_core._masters.components import refuse_unless_model
+        from lbbd_core._masters.reader import read_model
 
-        matrix = Matrix(self._build(), self._problem.resolution())
+        model = self._build()
+        refuse_unless_model(model, _name_of(self._build, self._problem))
+        matrix = read_model(model, self._problem.resolution())
         if matrix.sign != self._problem.sense.value:
             raise RunError(
                 f"the master's objective goes the other way than {type(self._problem).__name__}"
@@ -151,6 +159,11 @@ def _refuse_unusable(name: str, in_tree: bool) -> None:
         cause = f"branch-and-check needs scip, not {name}; for {name} use `engine: loop`"
     if cause is not None:
         raise InputError(cause, place="setting master.solver")
+
+
+def _name_of(build: Callable[[], Any], problem: Problem[Any]) -> str:
+    name = getattr(getattr(build, "func", build), "__qualname__", "<").rpartition("<locals>.")[2]
+    return f"the model builder of {type(problem).__name__}.master" if "<" in name else name
 
 
 def _typed(value: Any) -> Any:

@@ -1,65 +1,56 @@
-"""A Pyomo model read once into plain rows and columns, always minimised."""
+"""A master as plain rows and columns, always minimised."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
-import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
-
-from lbbd_core._errors import RunError, unknown_name
-from lbbd_core._model.algebra import TOLERANCE, Cut, Domain, Var
+from lbbd_core._errors import RunError
+from lbbd_core._masters.conditioning import Conditioner
+from lbbd_core._masters.lookup import unknown_variable
+from lbbd_core._masters.row import Row
+from lbbd_core._model.algebra import Cut, Domain, Var
 from lbbd_core._model.candidate import Candidate
 
-
-@dataclass(frozen=True)
-class Row:
-    columns: Sequence[int]
-    coefficients: Sequence[float]
-    lower: float
-    upper: float
-    origin: Any = None
-    lazy: bool = False
-
-    def holds(self, point: Sequence[float] | Mapping[int, float]) -> bool:
-        total = sum(a * point[c] for c, a in zip(self.columns, self.coefficients, strict=True))
-        margin = TOLERANCE * max(1.0, abs(total))
-        return self.lower - margin <= total <= self.upper + margin
+__all__ = ["Matrix", "Row"]
 
 
 class Matrix:
-    """A solver sees the objective as ``costs``; ``from_solver`` and ``to_solver`` translate."""
+    """A solver sees the objective as ``costs``; ``from_solver`` and ``to_solver`` translate.
 
-    def __init__(self, model: Any, resolution: float) -> None:
-        self.model = model
-        self.variables = list(model.component_data_objects(pyo.Var))
-        self.keys = [_key(variable) for variable in self.variables]
-        self.domains = [_domain(variable) for variable in self.variables]
+    ``left_out`` says, for a key that the model has and the matrix has not, why that is so.
+    """
+
+    def __init__(
+        self,
+        domains: Mapping[Var, Domain],
+        rows: Iterable[Row],
+        costs: Mapping[int, float],
+        *,
+        offset: float = 0.0,
+        sign: int = 1,
+        resolution: float = 0.0,
+        priorities: Mapping[int, int] | None = None,
+        left_out: Mapping[Var, str] | None = None,
+    ) -> None:
+        self.keys = list(domains)
+        self.domains = list(domains.values())
+        self.priorities = dict(priorities or {})
+        self.sign = sign
         self._column_of_key = {key: column for column, key in enumerate(self.keys)}
-        self._column_of_id = {id(v): column for column, v in enumerate(self.variables)}
-        self.priorities = self._priorities()
+        self._left_out = left_out or {}
 
-        lazy = self._suffix("lazy")
-        constraints = model.component_data_objects(pyo.Constraint, active=True)
-        rows = [self._row(constraint, lazy) for constraint in constraints]
-        self.rows = [row for row in rows if row.columns]
-        self.contradictory = not all(row.holds(()) for row in rows if not row.columns)
-        self.contradictory |= any(domain.lower > domain.upper for domain in self.domains)
-        if any(model.component_data_objects(pyo.SOSConstraint, active=True)):
-            raise RunError("the master has an SOS constraint; write it with binary variables")
+        given = [row for row in rows if row.lower > -math.inf or row.upper < math.inf]
+        self._conditioner = Conditioner(self.keys, self.domains, given)
+        self.contradictory = any(d.lower > d.upper for d in self.domains) or any(
+            row.lower > row.upper if row.columns else not row.holds(()) for row in given
+        )
+        usable = (self._conditioner.row(row) for row in given if row.columns)
+        self.rows = [row for row in usable if row.lower > -math.inf or row.upper < math.inf]
 
-        objectives = list(model.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) != 1:
-            raise RunError(f"the master needs one active objective, and has {len(objectives)}")
-        self.sign = 1 if objectives[0].sense == pyo.minimize else -1
-        columns, costs, self._offset = self._linear(objectives[0].expr, objectives[0])
-        self._factor = self.sign * _scale(max(map(abs, costs), default=0.0), resolution)
-        self.costs = [0.0] * len(self.keys)
-        for column, cost in zip(columns, costs, strict=True):
-            self.costs[column] = cost * self._factor
+        self._offset = offset
+        self._factor = sign * _scale(max(map(abs, costs.values()), default=0.0), resolution)
+        self.costs = [costs.get(column, 0.0) * self._factor + 0.0 for column in range(len(domains))]
 
     def from_solver(self, objective: float) -> float:
         return objective / self._factor + self._offset
@@ -80,13 +71,11 @@ class Matrix:
     def column(self, var: Var) -> int:
         if var in self._column_of_key:
             return self._column_of_key[var]
-        families = {key.name for key in self.keys}
-        if var.name in families:
-            raise RunError(f"the master has no variable {var}")
-        raise RunError(unknown_name("master variable", var.name, families))
+        raise RunError(self._left_out.get(var) or unknown_variable(var, self.keys))
 
     def cut_row(self, cut: Cut) -> Row:
-        return Row([*map(self.column, cut.terms)], [*cut.terms.values()], cut.lower, math.inf, cut)
+        row = Row([*map(self.column, cut.terms)], [*cut.terms.values()], cut.lower, math.inf, cut)
+        return self._conditioner.row(row)
 
     def candidate(self, point: Sequence[float]) -> Candidate:
         """The one place where a solver's 0.9999991 becomes 1."""
@@ -107,57 +96,6 @@ class Matrix:
             for var, value in values.items()
             if var in self._column_of_key
         }
-
-    def _row(self, constraint: Any, lazy: Any) -> Row:
-        low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-        columns, coefficients, constant = self._linear(body, constraint)
-        return Row(
-            columns,
-            coefficients,
-            -math.inf if low is None else low - constant,
-            math.inf if high is None else high - constant,
-            constraint,
-            bool(lazy and _entry(lazy, constraint)),
-        )
-
-    def _linear(self, expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
-        repn = generate_standard_repn(expression, quadratic=False)
-        if not repn.is_linear():
-            raise RunError(f"the master must be linear, and {owner.name} is not")
-        columns = [self._column_of_id[id(variable)] for variable in repn.linear_vars]
-        return columns, [*map(float, repn.linear_coefs)], float(repn.constant)
-
-    def _priorities(self) -> dict[int, int]:
-        suffix = self._suffix("priority")
-        given = (_entry(suffix, variable) for variable in self.variables) if suffix else ()
-        return {column: int(priority) for column, priority in enumerate(given) if priority}
-
-    def _suffix(self, name: str) -> Any:
-        component = self.model.component(name)
-        return component if isinstance(component, pyo.Suffix) else None
-
-
-def _entry(suffix: Any, data: Any) -> Any:
-    return suffix.get(data, suffix.get(data.parent_component()))
-
-
-def _key(variable: Any) -> Var:
-    family = Var(variable.parent_component().name)
-    return family[variable.index()] if variable.parent_component().is_indexed() else family
-
-
-def _domain(variable: Any) -> Domain:
-    lower, upper = (variable.value, variable.value) if variable.fixed else variable.bounds
-    lower = -math.inf if lower is None else float(lower)
-    upper = math.inf if upper is None else float(upper)
-    if not variable.is_integer():
-        return Domain(lower, upper)
-    # Solvers differ in what they make of an integer with a fractional bound.
-    return Domain(
-        float(math.ceil(lower - 1e-9)) if math.isfinite(lower) else lower,
-        float(math.floor(upper + 1e-9)) if math.isfinite(upper) else upper,
-        integer=True,
-    )
 
 
 def _scale(largest_cost: float, resolution: float) -> float:

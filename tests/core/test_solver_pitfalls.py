@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import lbbd_core as lbbd
-from lbbd_core._masters.matrix import Matrix
+from lbbd_core._masters.reader import read_model
 from tests.core import toy
 from tests.core.test_engines import BACK_ENDS
 from tests.core.toy import Toy, x
@@ -62,7 +62,7 @@ def test_binaries_are_rounded_once_and_continuous_values_never():
     model.x = pyo.Var(range(2), within=pyo.Binary)
     model.y = pyo.Var()
     model.cost = pyo.Objective(expr=model.y)
-    candidate = Matrix(model, 0).candidate([0.9999991, 8e-7, 0.9999991])
+    candidate = read_model(model, 0).candidate([0.9999991, 8e-7, 0.9999991])
     assert dict(candidate) == {x[0]: 1, lbbd.Var("y"): 0.9999991}
 
 

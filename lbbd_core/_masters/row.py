@@ -1,0 +1,34 @@
+"""One linear constraint, over a matrix's columns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from lbbd_core._model.algebra import TOLERANCE
+
+
+@dataclass(frozen=True)
+class Row:
+    """``lower <= sum(coefficient * column) <= upper``. ``origin`` is its constraint or cut."""
+
+    columns: Sequence[int]
+    coefficients: Sequence[float]
+    lower: float
+    upper: float
+    origin: Any = None
+    lazy: bool = False
+
+    @property
+    def name(self) -> str:
+        named = hasattr(self.origin, "name")
+        return f"the constraint {self.origin.name}" if named else f"the cut {self.origin}"
+
+    def activity(self, point: Sequence[float] | Mapping[int, float]) -> float:
+        return sum(a * point[c] for c, a in zip(self.columns, self.coefficients, strict=True))
+
+    def holds(self, point: Sequence[float] | Mapping[int, float]) -> bool:
+        total = self.activity(point)
+        margin = TOLERANCE * max(1.0, abs(total))
+        return self.lower - margin <= total <= self.upper + margin
