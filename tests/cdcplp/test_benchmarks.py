@@ -24,7 +24,8 @@ def test_the_sample_run_file_agrees_with_the_whole_model():
 
 @pytest.mark.slow
 def test_the_bundled_study_runs_without_a_contradiction(tmp_path):
-    found = compare(SAMPLES / "cuts-study.yaml", tmp_path, time_limit=0.3, seeds=[0])
+    limits = {"iteration_limit": 5, "time_limit": 600}
+    found = compare(SAMPLES / "cuts-study.yaml", tmp_path, seeds=[0], **limits)
     assert not found.contradictions
     assert all(standing.cuts and not standing.failed for standing in found.ranking)
 

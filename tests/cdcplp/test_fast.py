@@ -95,7 +95,8 @@ def test_a_cut_with_a_huge_coefficient_still_excludes_its_candidate(engine, monk
 
 
 def test_the_same_seed_gives_the_same_run():
-    first, second = (solve("cdcplp", recipe(30, 15, 50, 1), workers=1, seed=5) for _ in range(2))
+    settings = {"workers": 1, "seed": 5, "master": {"suggestion_seconds": 3600}}
+    first, second = (solve("cdcplp", recipe(30, 15, 50, 1), **settings) for _ in range(2))
     assert first.status == "optimal"
     assert first.solution == second.solution
     steps = [
@@ -107,7 +108,7 @@ def test_the_same_seed_gives_the_same_run():
 @pytest.mark.parametrize("workers", [1, 2])
 def test_crowded_sites_are_handed_to_the_compact_master(workers, monkeypatch):
     handed, hand_over = [], PatternMaster._hand_over
-    monkeypatch.setattr(PatternMaster, "_hand_over", lambda *a: handed.append(hand_over(*a)))
+    monkeypatch.setattr(PatternMaster, "_hand_over", lambda *a: handed.append(1) or hand_over(*a))
     instance = recipe(80, 3, 100, 5)
     result = solve("cdcplp", instance, workers=workers)
     assert handed

@@ -22,7 +22,8 @@ def new(name):
 
 
 def python(*arguments, cwd, path=""):
-    environment = {**os.environ, "PYTHONPATH": str(path)}
+    folders = filter(None, [str(path), os.environ.get("PYTHONPATH")])
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(folders)}
     done = subprocess.run(
         [sys.executable, *map(str, arguments)],
         cwd=cwd,
@@ -52,7 +53,7 @@ def test_a_new_plugin_installs_solves_and_passes_its_tests(tmp_path):
 def test_the_new_study_runs(tmp_path, monkeypatch):
     new(tmp_path / "studied")
     monkeypatch.syspath_prepend(tmp_path / "studied")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "studied"))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "studied"), prepend=os.pathsep)
     plugins = [str(tmp_path / "studied" / "lbbd_studied" / "problem.py")]
     found = compare(tmp_path / "studied" / "study.yaml", tmp_path / "out", plugins=plugins)
     assert [run["objective"] for run in found.runs] == [OPTIMUM] * 3

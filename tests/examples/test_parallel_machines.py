@@ -104,8 +104,14 @@ def test_monotone_is_declared_only_where_it_holds(seed):
 
 
 def test_a_run_with_no_time_for_its_master_still_has_a_schedule():
+    class StopAtOnce:
+        @lbbd_core.hookimpl
+        def lbbd_incumbent_improved(self, run):
+            run.stop()
+
     instance = tiny_instance(1, jobs=40, machines=4)
-    result = solve(instance, time_limit=0.2)
+    result = solve(instance, listeners=[StopAtOnce()])
+    assert result.iterations == 0
     assert lbbd_core.verify("parallel-machines", instance, result) == result.objective
 
 
@@ -140,7 +146,7 @@ def test_the_circuit_finds_the_shortest_sequence(seed, count):
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_the_audit_passes(seed):
-    more = {"cuts": ["analytic", "nogood"], "samples": 20, "workers": 1}
+    more = {"cuts": ["analytic", "nogood"], "samples": 20, "workers": 1, "time_limit": 600}
     assert assert_audit_passes("parallel-machines", tiny_instance(seed), **more).exhaustive
 
 
@@ -155,6 +161,7 @@ def test_the_sample_run_file_passes_the_audit():
         samples=20,
         cuts=["analytic", "nogood"],
         workers=1,
+        time_limit=600,
     )
     assert report.cuts
     assert_proves(result, report.best)

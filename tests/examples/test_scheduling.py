@@ -112,6 +112,7 @@ def test_the_audit_passes(way, objective):
         samples=30,
         options={"objective": objective},
         workers=1,
+        time_limit=600,
         **WAYS[way],
     )
     assert report.exhaustive
