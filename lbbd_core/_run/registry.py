@@ -23,6 +23,7 @@ from lbbd_core._masters.solver import Solver
 from lbbd_core._model import hooks as specifications
 from lbbd_core._model.cuts import CutGenerator, Strengthener
 from lbbd_core._model.problem import Problem
+from lbbd_core.subproblems._ready import Structural
 
 _OFFERS: dict[str, type] = {
     "lbbd_problems": Problem,
@@ -46,7 +47,7 @@ class Registry:
         self.adopted: list[type] = []
         self._offered: dict[type, list[Any]] = {
             Problem: [],
-            CutGenerator: [NoGood],
+            CutGenerator: [NoGood, Structural],
             Strengthener: list(STRENGTHENERS),
             Solver: [],
         }
@@ -103,9 +104,9 @@ class Registry:
         raise InputError(unknown_name("problem", name, self.problem_names()))
 
     def cut_generators(self, problem: type[Problem[Any]]) -> dict[str, type[CutGenerator]]:
-        ready, *others = self._offered[CutGenerator]
+        ready, others = self._offered[CutGenerator][:2], self._offered[CutGenerator][2:]
         fitting = [g for g in others if not g.problems or problem.name in g.problems]
-        return {g.name: g for g in (ready, *problem.cut_generators, *fitting)}
+        return {g.name: g for g in (*ready, *problem.cut_generators, *fitting)}
 
     def strengtheners(self) -> dict[str, type[Strengthener]]:
         return self._by_name(Strengthener)

@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.jit import Bools, Floats
 from lbbd_cdcplp.kernels.tabu_clients import Layout, search_clients, seat_clients
 from lbbd_cdcplp.kernels.tabu_sites import best_site_move
 from lbbd_cdcplp.plan import Fleets
+from lbbd_core.compiled import Bools, Floats
 
 PAIRS_PER_CALL = 2 * 10**7
 PAIRS_PER_SEARCH = 10**8

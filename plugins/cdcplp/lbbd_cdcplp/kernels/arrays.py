@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd_cdcplp.data import Data, coarse
-from lbbd_cdcplp.kernels.jit import Floats, Ints
 from lbbd_cdcplp.packing import truck_measures
+from lbbd_core.compiled import Floats, Ints
 
 LARGEST = 2**44
 """Finer numbers are rounded down. That only relaxes, and the checker works with the exact ones."""

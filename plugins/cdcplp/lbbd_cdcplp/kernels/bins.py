@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from lbbd_cdcplp.kernels.jit import Ints, inner
+from lbbd_core.compiled import Ints, inner
 
 
 @inner

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints, kernel
 from lbbd_cdcplp.kernels.simplex import Columns
+from lbbd_core.compiled import Bools, Floats, Ints, kernel
 
 
 class Patterns(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lbbd_cdcplp.kernels.jit import Floats, Ints, kernel
+from lbbd_core.compiled import Floats, Ints, kernel
 
 
 @kernel

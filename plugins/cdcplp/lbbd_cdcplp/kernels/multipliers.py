@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbbd_cdcplp.kernels.jit import Floats, Ints, inner
+from lbbd_core.compiled import Floats, Ints, inner
 
 
 class Tableau(NamedTuple):

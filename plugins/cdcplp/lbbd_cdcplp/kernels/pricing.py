@@ -10,9 +10,9 @@ import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.bins import may_fit
-from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints, inner, kernel, sort_falling
 from lbbd_cdcplp.kernels.multipliers import best_prices, set_up
 from lbbd_cdcplp.kernels.work_space import TABLE_WIDTH, Found, Scratch
+from lbbd_core.compiled import Bools, Floats, Ints, inner, kernel, sort_falling
 
 PACKING_STEPS = 2000
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbbd_cdcplp.kernels.jit import Floats, Ints, inner, kernel
+from lbbd_core.compiled import Floats, Ints, inner, kernel
 
 
 class Columns(NamedTuple):

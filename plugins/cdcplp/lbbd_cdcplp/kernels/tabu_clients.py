@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints, inner, kernel
+from lbbd_core.compiled import Bools, Floats, Ints, inner, kernel
 
 DISSOLVE_EVERY = 20
 TRUCK_MOVES = 6

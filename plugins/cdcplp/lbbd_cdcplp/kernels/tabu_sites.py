@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints, inner, kernel
+from lbbd_core.compiled import Bools, Floats, Ints, inner, kernel
 
 
 @kernel

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints
 from lbbd_cdcplp.kernels.multipliers import Tableau
+from lbbd_core.compiled import Bools, Floats, Ints
 
 TABLE_WIDTH = 512
 

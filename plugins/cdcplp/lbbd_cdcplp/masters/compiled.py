@@ -11,11 +11,11 @@ import numpy as np
 from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.instance import Instance
 from lbbd_cdcplp.kernels.arrays import Arrays, arrays_of
-from lbbd_cdcplp.kernels.jit import Bools
 from lbbd_cdcplp.masters.warm_up import warm_up
 from lbbd_cdcplp.plan import Fleets, make_plan
 from lbbd_cdcplp.variables import num_veh, p, x
 from lbbd_core import Domain, InputError, Master, RunError, Search, Settings, Var
+from lbbd_core.compiled import Bools
 
 
 class CompiledMaster(Master):

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numba.core import event
 
 from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.kernels.arrays import arrays_of
@@ -15,25 +14,12 @@ from lbbd_cdcplp.patterns.generation import relax
 from lbbd_cdcplp.patterns.lagrangian import Pricer
 from lbbd_cdcplp.patterns.node import Node
 from lbbd_cdcplp.tabu import TabuSearch
+from lbbd_core.compiled import announcing
 
 
 def warm_up(notify: Callable[[str], None]) -> None:
-    announcer = _Announcer(notify)
-    with event.install_listener("numba:compile", announcer):
+    with announcing(notify):
         _call_every_kernel()
-
-
-class _Announcer(event.Listener):  # type: ignore[misc]
-    def __init__(self, notify: Callable[[str], None]) -> None:
-        self._unsaid = ["compiling the kernels, once; this takes about 15 seconds"]
-        self._notify = notify
-
-    def on_start(self, compilation: object) -> None:
-        if self._unsaid:
-            self._notify(self._unsaid.pop())
-
-    def on_end(self, compilation: object) -> None:
-        pass
 
 
 @cache

@@ -12,12 +12,12 @@ import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.columns import Patterns
-from lbbd_cdcplp.kernels.jit import Bools, Floats
 from lbbd_cdcplp.kernels.pricing import price_sites
 from lbbd_cdcplp.kernels.work_space import work_space
 from lbbd_cdcplp.patterns.measures import GRID, fitted_measure
 from lbbd_cdcplp.patterns.node import Node
 from lbbd_core import RunError
+from lbbd_core.compiled import Bools, Floats
 
 MISFITS = 8
 """Sets that one site's search must fail to pack before a measure is fitted against them."""

@@ -12,8 +12,8 @@ from functools import lru_cache
 import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.jit import Floats, Ints
 from lbbd_cdcplp.patterns.small_lp import SmallLp
+from lbbd_core.compiled import Floats, Ints
 
 GRID = 60
 """Trips are rounded down to this many parts of a truck, and those under a sixth count for nothing.

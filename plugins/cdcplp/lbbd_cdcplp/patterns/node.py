@@ -9,7 +9,7 @@ import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.columns import Patterns, SideRows
-from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints
+from lbbd_core.compiled import Bools, Floats, Ints
 
 FRACTIONAL = 1e-4
 

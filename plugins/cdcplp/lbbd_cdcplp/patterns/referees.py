@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.jit import Ints
 from lbbd_cdcplp.patterns.node import Row
 from lbbd_cdcplp.variables import num_veh, p, x
 from lbbd_core import Candidate, Cut, Search, Var
+from lbbd_core.compiled import Ints
 
 
 class TreeReferee:

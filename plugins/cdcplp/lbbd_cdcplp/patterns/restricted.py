@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.columns import Patterns, write_columns
-from lbbd_cdcplp.kernels.jit import Bools, Floats, Ints
 from lbbd_cdcplp.kernels.simplex import Basis, Columns, factor, optimise
 from lbbd_cdcplp.patterns.node import Node, Point, WarmStart
+from lbbd_core.compiled import Bools, Floats, Ints
 
 PIVOTS_PER_FACTOR = 400
 KEPT_PER_ROW = 3

@@ -8,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.jit import Bools, Floats
 from lbbd_cdcplp.patterns.dive import dive
 from lbbd_cdcplp.patterns.lagrangian import Pricer
 from lbbd_cdcplp.patterns.node import Node, Point
@@ -17,6 +16,7 @@ from lbbd_cdcplp.patterns.volume import ascend, guessed_duals
 from lbbd_cdcplp.plan import Fleets
 from lbbd_cdcplp.tabu import TabuSearch
 from lbbd_core import Budget
+from lbbd_core.compiled import Bools, Floats
 
 CLIENTS_FOR_VOLUME = 150
 DIVE_SHARE = 0.15

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from lbbd_cdcplp.kernels.jit import Floats
 from lbbd_cdcplp.kernels.simplex import Basis, Columns, factor, optimise
+from lbbd_core.compiled import Floats
 
 
 class SmallLp:

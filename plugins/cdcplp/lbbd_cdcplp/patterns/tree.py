@@ -11,12 +11,12 @@ from dataclasses import replace
 from typing import Protocol
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.jit import Ints
 from lbbd_cdcplp.patterns.branching import split
 from lbbd_cdcplp.patterns.capacity import capacity_cut
 from lbbd_cdcplp.patterns.generation import Relaxed, relax
 from lbbd_cdcplp.patterns.lagrangian import Pricer
 from lbbd_cdcplp.patterns.node import Node, Row, WarmStart
+from lbbd_core.compiled import Ints
 
 CAPACITY_CUTS_PER_NODE = 2
 WARM_START_BYTES = 300e6

@@ -8,11 +8,11 @@ import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.columns import Patterns
-from lbbd_cdcplp.kernels.jit import Floats
 from lbbd_cdcplp.patterns.lagrangian import Pricer
 from lbbd_cdcplp.patterns.node import Node, WarmStart
 from lbbd_cdcplp.patterns.tree import Referee
 from lbbd_cdcplp.tabu import lane_costs_with_trucks
+from lbbd_core.compiled import Floats
 
 ROUNDS = 150
 STEPS = 2000

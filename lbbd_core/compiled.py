@@ -1,0 +1,94 @@
+"""Hot loops compiled by Numba, cached on disk, and run without the interpreter's lock.
+
+A kernel takes and fills plain arrays, and allocates nothing. Keep to scalar loops: slice
+assignments and NumPy's sorts each cost seconds to compile.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+
+__all__ = ["Bools", "Floats", "Ints", "announcing", "inner", "kernel", "sort_falling"]
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# No kernel allocates, so Numba's reference counting is switched off. On tuples of arrays it
+# costs more than the arithmetic does, in compiling and in running.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: F) -> F:
+    """A function that Python calls. It is cached on disk, with all that it calls."""
+    try:
+        # Numba notices a change only in a kernel's own file, so the cache's name covers the others.
+        function.__qualname__ += f"_{_digest(function.__module__)}"
+        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except (OSError, RuntimeError):  # there is no file, or no folder to cache in
+        return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def inner(function: F) -> F:
+    """A function that only kernels call. Without a Python wrapper it compiles much faster."""
+    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    if typed := getattr(compiled, "get_call_template", None):  # not under NUMBA_DISABLE_JIT
+        # Numba would compile it again for each constant that it is called with.
+        plain = numba.types.unliteral
+        compiled.get_call_template = lambda args, kws: typed([*map(plain, args)], kws)
+    return cast(F, compiled)
+
+
+def _digest(module: str) -> str:
+    """Of the files of a module, and of the compiled functions and named tuples that it uses."""
+    names = [module]
+    for name in names:
+        for value in vars(sys.modules[name]).values() if name in sys.modules else ():
+            used = numba.extending.is_jitted(value) or hasattr(value, "_fields")
+            if used and value.__module__ not in names:
+                names.append(value.__module__)
+    files = (Path(getattr(sys.modules.get(name), "__file__", "")) for name in sorted(names))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+
+
+@contextmanager
+def announcing(notify: Callable[[str], None]) -> Iterator[None]:
+    """Tell ``notify``, once, if a kernel has to be compiled inside this block."""
+    with event.install_listener("numba:compile", _Announcer(notify)):
+        yield
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def __init__(self, notify: Callable[[str], None]) -> None:
+        self._unsaid = ["compiling the kernels, once; this takes about 15 seconds"]
+        self._notify = notify
+
+    def on_start(self, compilation: object) -> None:
+        if self._unsaid:
+            self._notify(self._unsaid.pop())
+
+    def on_end(self, compilation: object) -> None:
+        pass
+
+
+@inner
+def sort_falling(order: Ints, count: int, key: Floats) -> None:
+    """Sort the first ``count`` entries of ``order`` by falling ``key``. For short lists."""
+    for a in range(1, count):
+        item, b = order[a], a
+        while b > 0 and key[order[b - 1]] < key[item]:
+            order[b] = order[b - 1]
+            b -= 1
+        order[b] = item
