@@ -8,6 +8,7 @@ import pytest
 
 import lbbd_core
 from lbbd_core import InputError, InvalidSolution
+from lbbd_examples.scheduling.reader import read_instance
 
 DZN = """job_count = 2; machine_count = 2; capacities = [3, 1];
 release = [0, 1];
@@ -70,6 +71,28 @@ def test_scheduling_reads_the_same_keys_from_yaml(tmp_path):
     text += " duration: [[9, 3]], resource: [[1, 1]], cost: [[1, 5]]}"
     result = lbbd_core.solve("scheduling", written(tmp_path, "a.yaml", text), preset="hooker")
     assert result.objective == 5
+
+
+CMIN = "2\n2\n2 2 1  4 2 3\n3 2 2  5 1 4\n3 1\n0 9\n1 9\n"
+
+
+def test_a_cmin_file_gives_the_instance_of_its_minizinc_twin(tmp_path):
+    twin = read_instance(written(tmp_path, "a.dzn", DZN))
+    assert read_instance(written(tmp_path, "a.cmin", CMIN)) == twin
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.cmin", CMIN[:-3], "line 7: the file ends before the deadline of job 2"),
+        ("a.cmin", CMIN + "1", "line 8: expected the end of the file"),
+        ("a.cmin", CMIN.replace("5", "100001"), "duration of job 2 on machine 2 must be at most"),
+        ("a.txt", CMIN, r"the formats are MiniZinc data \(.dzn\), .yaml, .json and .cmin"),
+    ],
+)
+def test_a_bad_or_misnamed_cmin_file_is_refused(tmp_path, name, text, message):
+    with pytest.raises(InputError, match=message):
+        read_instance(written(tmp_path, name, text))
 
 
 def verify(folder, problem, text, machines):

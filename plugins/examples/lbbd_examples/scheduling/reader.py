@@ -1,4 +1,4 @@
-"""Reads MiniZinc data, or the same keys as YAML or JSON."""
+"""Reads MiniZinc data, the same keys as YAML or JSON, or the .cmin files of SCIP's scheduler."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from lbbd_core.files import Document, read_document, read_dzn
+from lbbd_core import InputError
+from lbbd_core.files import Document, Tokens, read_document, read_dzn
 from lbbd_examples.scheduling.instance import Instance, Job, Mode
 
 LARGEST = 100_000
@@ -30,8 +31,9 @@ class _File(BaseModel):
 
 
 def read_instance(path: Path) -> Instance:
-    structured = path.suffix.lower() in (".yaml", ".yml", ".json")
-    document = read_document(path) if structured else read_dzn(path)
+    if path.suffix.lower() == ".cmin":
+        return _read_cmin(Tokens(path))
+    document = _document(path)
     file = document.validate(_File)
     _check_shapes(file, document)
     jobs = (
@@ -41,6 +43,45 @@ def read_instance(path: Path) -> Instance:
         )
     )
     return Instance(tuple(jobs), tuple(file.capacities))
+
+
+def _document(path: Path) -> Document:
+    if path.suffix.lower() in (".yaml", ".yml", ".json"):
+        return read_document(path)
+    try:
+        return read_dzn(path)
+    except InputError as error:
+        if path.suffix.lower() == ".dzn" or not error.place:
+            raise
+        cause = f"{error.cause}; the formats are MiniZinc data (.dzn), .yaml, .json and .cmin"
+        raise InputError(cause, path, error.place) from None
+
+
+def _read_cmin(tokens: Tokens) -> Instance:
+    """Jobs, machines; for each machine, each job's duration, resource and cost; the capacities;
+    each job's release and deadline."""
+
+    def amounts(whose: str, *names: str) -> list[int]:
+        return [_amount(tokens, f"the {name} of {whose}") for name in names]
+
+    jobs = range(1, tokens.integer("the number of jobs", minimum=1) + 1)
+    machines = range(1, tokens.integer("the number of machines", minimum=1) + 1)
+    modes = [
+        [Mode(*amounts(f"job {j} on machine {i}", "duration", "resource", "cost")) for j in jobs]
+        for i in machines
+    ]
+    capacities = tuple(_amount(tokens, f"the capacity of machine {i}") for i in machines)
+    windows = [amounts(f"job {j}", "release", "deadline") for j in jobs]
+    tokens.end()
+    rows = zip(windows, zip(*modes, strict=True), strict=True)
+    return Instance(tuple(Job(start, end, row) for (start, end), row in rows), capacities)
+
+
+def _amount(tokens: Tokens, what: str) -> int:
+    amount = tokens.integer(what, minimum=0)
+    if amount > LARGEST:
+        raise tokens.error(f"{what} must be at most {LARGEST}; use a coarser unit")
+    return amount
 
 
 def _check_shapes(file: _File, document: Document) -> None:
