@@ -22,7 +22,8 @@ From = Annotated[
     typer.Option(
         "--from",
         metavar="FORMAT",
-        help="barcelo, holmberg or orlib; or native, dzn or tables, where the suffix does not say.",
+        help="barcelo, holmberg, orlib or avella-boccia; or native, dzn or tables, where the "
+        "suffix does not say.",
     ),
 ]
 Set = Annotated[

@@ -42,6 +42,12 @@ TABLES = {
     "vehicle": "cost,range,max_per_site\n50,40.5,3\n",
 }
 
+GRIDS = {
+    "lanes": None,
+    "costs": "client,Nörd,NO\n007,8,30\n1e3,9,0.1\n2026-01-05,8,\n",
+    "distances": ",007,1e3,2026-01-05\nNO,38,15,99\nNörd,13,22,27\n",
+}
+
 DZN = """\
 num_clients = 3; num_plants = 2;
 max_distance = 40; vehicle_cost = 50;

@@ -1,14 +1,20 @@
 """The MiniZinc and classic formats, in miniature and as published."""
 
 import csv
+from contextlib import suppress
 from dataclasses import replace
+from itertools import product
+from random import Random
 
 import pytest
 
 from lbbd_cdcplp.formats import ReadOptions, read_instance
+from lbbd_cdcplp.formats.classic import LAYOUTS
 from lbbd_cdcplp.instance import Client, Instance, Site, Vehicle
 from lbbd_core import InputError, solve
 from tests.cdcplp.formats.cases import CLASSIC, DZN, matrix, saved
+
+pytestmark = pytest.mark.filterwarnings("error:.*misplaced")
 
 PLAIN = Instance(
     Vehicle(0, None),
@@ -24,8 +30,59 @@ def test_each_classic_layout_gives_the_same_instance_without_trucks(tmp_path, ki
     assert read_instance(saved(tmp_path / "p1", CLASSIC[kind]), ReadOptions(format=kind)) == PLAIN
 
 
+@pytest.mark.parametrize("counts", ["3 2", "2 3"])
+def test_avella_and_boccias_costs_are_for_a_unit_of_demand(tmp_path, counts):
+    text = f"{counts}\n12 18 20\n60 30\n180 150\n1 0.5 0.4\n2.5 0.25 0"
+    instance = read_instance(saved(tmp_path / "i.plc", text), ReadOptions(format="avella-boccia"))
+    assert instance == replace(PLAIN, cost=matrix([12, 30], [9, 4.5], [8, 0]))
+
+
+def square_file(kind):
+    random = Random(0)
+
+    def draw(low, high):
+        return [random.randint(low, high) for _ in range(8)]
+
+    demand, capacity, fixed = draw(5, 30), draw(80, 120), draw(600, 900)
+    cost = [[number + 0.5 for number in draw(0, 60)] for _ in range(8)]
+    sites = list(zip(capacity, fixed, strict=True))
+    rows = {
+        "barcelo": [*cost, demand, fixed, capacity],
+        "holmberg": [*sites, demand, *cost],
+        "orlib": [*sites, *([need, *row] for need, row in zip(demand, cost, strict=True))],
+        "avella-boccia": [demand, capacity, fixed, *cost],
+    }[kind]
+    return " ".join(str(number) for row in [(8, 8), *rows] for number in row)
+
+
+@pytest.mark.parametrize("named", LAYOUTS)
+@pytest.mark.parametrize("kind", LAYOUTS)
+def test_only_the_wrong_layout_gets_a_warning(tmp_path, recwarn, kind, named):
+    read_instance(saved(tmp_path / "p", square_file(kind)), ReadOptions(format=named))
+    suggested = [str(warning.message).split()[-1] for warning in recwarn]
+    assert suggested == ([] if named == kind else [kind])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("folder", "kind"),
+    [*zip(LAYOUTS, LAYOUTS, strict=True), ("yang", "holmberg"), ("orlib-splittable", "orlib")],
+)
+def test_published_files_pass_in_silence_in_their_own_layout_only(
+    public_data, recwarn, folder, kind
+):
+    paths = [path for path in (public_data / folder).glob("*") if path.suffix != ".csv"]
+    if not paths:
+        pytest.skip(f"LBBD_DATA has no {folder}")
+    for path, named in product(paths, LAYOUTS):
+        recwarn.clear()
+        with suppress(InputError):
+            read_instance(path, ReadOptions(format=named))
+            assert bool(recwarn.list) == (named != kind), (path, named)
+
+
 def test_a_classic_layout_is_never_guessed(tmp_path):
-    with pytest.raises(InputError, match="barcelo, holmberg or orlib"):
+    with pytest.raises(InputError, match="barcelo, holmberg, orlib, avella-boccia"):
         read_instance(saved(tmp_path / "p1", CLASSIC["holmberg"]))
 
 

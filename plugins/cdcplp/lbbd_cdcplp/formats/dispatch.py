@@ -6,7 +6,8 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from lbbd_cdcplp.formats.benchmarks import read_barcelo, read_holmberg, read_minizinc, read_orlib
+from lbbd_cdcplp.formats.benchmarks import read_minizinc
+from lbbd_cdcplp.formats.classic import LAYOUTS, read_classic
 from lbbd_cdcplp.formats.native import read_native
 from lbbd_cdcplp.formats.native_writer import as_json, as_yaml
 from lbbd_cdcplp.formats.options import ReadOptions
@@ -20,9 +21,7 @@ _READERS: dict[str, Callable[[Path, ReadOptions], Instance]] = {
     "native": read_native,
     "dzn": read_minizinc,
     "tables": read_tables,
-    "barcelo": read_barcelo,
-    "holmberg": read_holmberg,
-    "orlib": read_orlib,
+    **dict.fromkeys(LAYOUTS, read_classic),
 }
 _BY_SUFFIX = {
     **dict.fromkeys((".yaml", ".yml", ".json"), "native"),
@@ -71,8 +70,8 @@ def _detect(path: Path) -> str:
     # The classic formats differ only in the order of their numbers, so a guess could be wrong.
     if os.path.isfile(path) and (Tokens(path).peek() or "").isdigit():
         raise InputError(
-            "this looks like a classic benchmark file; say whether it is barcelo, holmberg or "
-            "orlib, with --from NAME or the setting options.format",
+            f"this looks like a classic benchmark file; say which of {', '.join(LAYOUTS)} it is, "
+            "with --from NAME or the setting options.format",
             path,
         )
     return "native"

@@ -13,7 +13,7 @@ from lbbd_cdcplp.formats.values import UNLIMITED, Unlimited
 from lbbd_cdcplp.instance import Vehicle
 
 Amount = Annotated[Decimal, BeforeValidator(values.amount)]
-Format = Literal["auto", "native", "dzn", "tables", "barcelo", "holmberg", "orlib"]
+Format = Literal["auto", "native", "dzn", "tables", "barcelo", "holmberg", "orlib", "avella-boccia"]
 
 VEHICLE_FIELDS: dict[str, Callable[[object], Any]] = {
     "cost": values.amount,
