@@ -36,6 +36,7 @@ WAYS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*ignored the column")
 @pytest.mark.parametrize("way", WAYS)
 def test_each_way_of_typing_gives_the_same_instance(tmp_path, way):
     changed = {title: WAYS[way](text) for title, text in TABLES.items()}
@@ -117,8 +118,8 @@ def test_a_mark_is_settled_by_evidence_and_never_guessed(
         ("lanes", "NO,1e3", "NO,007", "line 5: the lane from 'NO' to '007' is repeated; line 3"),
         ("lanes", "NO,1e3", "no,1e3", "line 5, column 1 (site): unknown site 'no'; did you mean"),
         ("lanes", "9,22", ",22", "line 4, column 3 (cost): the cell is empty"),
-        ("lanes", "distance", "distance (one way)", "line 1, column 4: distances must be round"),
-        ("lanes", "cost", "cost (€/km)", "line 1, column 3: a cost is for the whole lane"),
+        ("lanes", "distance", "distance (one way)", "line 1, column 4 (distance): distances must"),
+        ("lanes", "cost", "cost (€/km)", "line 1, column 3 (cost): a cost is for the whole"),
         ("vehicle", "max_per_site", "max_per_sit", "line 1, column 3: unknown column"),
         ("vehicle", "40.5", "", "the vehicle's range is missing"),
         ("vehicle", ",3\n", ",3\n1,2,3", "line 3: there is one kind of vehicle"),

@@ -12,12 +12,15 @@ from tests.cdcplp.formats.cases import (
     CLASSIC,
     DZN,
     EXPECTED,
+    GRIDS,
     SAMPLES,
     YAML,
     folder,
     repacked,
     saved,
 )
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 ROUNDS = int(os.environ.get("LBBD_FUZZ_ROUNDS", "300"))
 PIECES = [
@@ -81,7 +84,7 @@ def test_classic_files(tmp_path, kind):
     fuzz([saved(tmp_path / "p", CLASSIC[kind])], tmp_path / "p", ReadOptions(format=kind))
 
 
-@pytest.mark.parametrize("changed", [{}, {"vehicle": "cost;50\nrange;40,5\n"}])
+@pytest.mark.parametrize("changed", [{}, {"vehicle": "cost;50\nrange;40,5\n"}, GRIDS])
 def test_csv_files(tmp_path, changed):
     fuzz(sorted(folder(tmp_path, **changed).iterdir()), tmp_path)
 

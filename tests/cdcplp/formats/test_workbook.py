@@ -1,14 +1,19 @@
 """Workbooks, as openpyxl and as Excel store them."""
 
+import re
 import zipfile
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from openpyxl import Workbook
 
 from lbbd_cdcplp.formats import read_instance
+from lbbd_cdcplp.formats.tables.number_formats import number_format
 from lbbd_core import InputError
 from tests.cdcplp.formats.cases import EXPECTED, TABLES, repacked
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*ignored the sheet")
 
 CLIENTS = "xl/worksheets/sheet3.xml"
 
@@ -65,6 +70,7 @@ def test_a_bad_cell_is_refused_by_sheet_and_cell(book, path, value, message):
     assert f"a.xlsx: sheet 'Clients ', cell C3 (demand): {message}" in str(caught.value)
 
 
+@pytest.mark.filterwarnings("ignore:.*out of date")
 def test_excels_own_storage_is_read(path):
     """Shared and rich text, phonetic guides, saved formula values and 17-digit floats."""
     strings = """<sst><si><t>name</t></si><si><r><t>dem</t></r><r><t>and</t></r></si>
@@ -86,7 +92,7 @@ def test_excels_own_storage_is_read(path):
     assert [(client.name, str(client.demand)) for client in read_instance(path).clients] == [
         ("007", "1.1"),
         ("1e3", "1.234"),
-        ("2026-01-05", "0.30000000000000004"),
+        ("2026-01-05", "0.3"),
     ]
 
 
@@ -105,6 +111,95 @@ def test_excels_own_storage_is_read(path):
 def test_a_damaged_or_swollen_part_is_refused(path, xml, message):
     with pytest.raises(InputError, match=message):
         read_instance(repacked(path, {CLIENTS: xml}))
+
+
+def edited(path, part, old, new):
+    with zipfile.ZipFile(path) as archive:
+        text = archive.read(part).decode()
+    assert re.search(old, text)
+    return repacked(path, {part: re.sub(old, new, text, count=1)})
+
+
+def with_demand(book, path, cell, calculation=""):
+    """The first client's demand as this XML, in a workbook with these settings."""
+    book["Clients "]["C3"] = 12
+    book.save(path)
+    edited(path, "xl/workbook.xml", "<calcPr[^>]*>", f"<calcPr {calculation}/>")
+    return edited(path, CLIENTS, '<c r="C3".*?</c>', cell)
+
+
+@pytest.mark.parametrize(
+    ("stored", "shown"),
+    [("3.3000000000000003", "3.3"), ("0.79999999999999993", "0.8"), ("1.2E-5", "0.000012")],
+)
+def test_a_number_has_fifteen_digits(book, path, stored, shown):
+    with_demand(book, path, f'<c r="C3"><v>{stored}</v></c>')
+    assert read_instance(path).clients[0].demand == Decimal(shown)
+
+
+@pytest.mark.parametrize("number", [14, 22, 27, 31, 36, 47, 50, 58, 71, 81])
+def test_a_date_in_a_built_in_format_is_no_number(book, path, number):
+    book["Clients "]["C3"], book["Clients "]["C3"].number_format = 46027, "mm-dd-yy"
+    book.save(path)
+    edited(path, "xl/styles.xml", 'numFmtId="14"', f'numFmtId="{number}"')
+    with pytest.raises(InputError, match="expected a number, found '2026-01-05'"):
+        read_instance(path)
+
+
+@pytest.mark.parametrize(
+    ("code", "is_date"),
+    [
+        *((code, True) for code in ("[h]", '[$-411]ggge"年"', "ว/ด/ปปปป", "aaa", "d-mmm")),
+        *((code, False) for code in ("General", "0.00E+00", "G/標準", '0 "days"', "0 บาท", "@")),
+    ],
+)
+def test_a_custom_format_is_told_to_be_a_date_or_not(code, is_date):
+    assert number_format(code).date == is_date
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '<c r="C3"><f>6*2</f><v>0</v></c>',
+        '<c r="C3" t="str"><f>6*2</f><v></v></c>',
+        '<c r="C3"><f t="shared" si="0"/><v>0</v></c>',
+    ],
+)
+def test_the_placeholder_of_a_formula_is_refused(book, path, cell):
+    with pytest.raises(InputError, match=r"C3 .*no saved value"):
+        read_instance(with_demand(book, path, cell, 'fullCalcOnLoad="1"'))
+
+
+def test_a_zero_is_a_placeholder_only_within_an_array_formula(book, path):
+    with_demand(book, path, '<c r="C3"><v>0</v></c>', 'fullCalcOnLoad="1"')
+    assert read_instance(path).clients[0].demand == 0
+    edited(path, CLIENTS, '<c r="B3"', '<c r="A3"><f t="array" ref="C3:D3">1</f></c><c r="B3"')
+    with pytest.raises(InputError, match=r"C3 .*no saved value"):
+        read_instance(path)
+
+
+@pytest.mark.parametrize(
+    ("value", "calculation", "doubt"),
+    [
+        (12, "", None),
+        (12, 'fullCalcOnLoad="1"', "out of date"),
+        (12, 'calcMode="manual"', "out of date"),
+        (0, "", "as if never calculated"),
+    ],
+)
+def test_a_saved_value_in_doubt_gets_a_warning(book, path, recwarn, value, calculation, doubt):
+    with_demand(book, path, f'<c r="C3"><f>A9</f><v>{value}</v></c>', calculation)
+    assert read_instance(path).clients[0].demand == value
+    said = {str(each.message) for each in recwarn if "formulas" in str(each.message)}
+    assert [doubt in message for message in said] == [True] * bool(doubt)
+
+
+def test_the_currencies_of_number_formats_must_agree(book, path):
+    for cell, code in ((book["Sites "]["C4"], "#,##0 [$€-407]"), (book["Lanes "]["D3"], '"£"0')):
+        cell.value, cell.number_format = 1, code
+    book.save(path)
+    with pytest.raises(InputError, match="in GBP, but 'fixed_cost' of sheet 'Sites ' is in EUR"):
+        read_instance(path)
 
 
 def test_other_files_are_told_what_they_are(path):

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from lbbd_cdcplp.formats.tables.headings import Layout
+from lbbd_cdcplp.formats.tables.header import HEADER_WITHIN
 from lbbd_cdcplp.formats.tables.sheet import DELIMITERS, MAX_COLUMNS, MAX_ROWS, Row, Sheet
-from lbbd_cdcplp.formats.tables.table import HEADER_WITHIN, matches
 from lbbd_core import InputError
 from lbbd_core.files import csv_text, read_text
 
@@ -20,21 +19,24 @@ SUFFIXES = (".csv", ".tsv", ".txt")
 _LONGEST_ROW = 1_000_000  # characters
 _SAMPLE = 20_000
 
+Fit = Callable[[dict[int, str]], int]
+"""How many headings a row has."""
 
-def csv_sheet(path: Path, layout: Layout, encoding: str | None) -> Sheet:
+
+def csv_sheet(path: Path, fit: Fit, encoding: str | None) -> Sheet:
     text = read_text(path, encoding)
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"the file has more than the limit of {MAX_ROWS:,} lines", path)
-    delimiter = max(DELIMITERS, key=partial(_fit, text[:_SAMPLE], path, layout))
+    delimiter = max(DELIMITERS, key=partial(_fit, text[:_SAMPLE], path, fit))
     return Sheet(path, partial(_rows, text, path, delimiter), delimiter=delimiter)
 
 
-def _fit(sample: str, path: Path, layout: Layout, delimiter: str) -> int:
+def _fit(sample: str, path: Path, fit: Fit, delimiter: str) -> int:
     """The right delimiter is the one that uncovers the most headings."""
     best = 0
     with suppress(InputError):
         for _, row in islice(_rows(sample, path, delimiter), HEADER_WITHIN):
-            best = max(best, matches(layout, row))
+            best = max(best, fit(row))
     return best
 
 

@@ -7,13 +7,18 @@ from itertools import islice
 from typing import Any
 
 from lbbd_cdcplp.formats.options import VEHICLE_FIELDS, VehicleOptions
-from lbbd_cdcplp.formats.tables.headings import VEHICLE, folded
+from lbbd_cdcplp.formats.tables.header import HEADER_WITHIN, matches
+from lbbd_cdcplp.formats.tables.headings import VEHICLE
 from lbbd_cdcplp.formats.tables.sheet import Row, Sheet
-from lbbd_cdcplp.formats.tables.table import HEADER_WITHIN, Table, matches
+from lbbd_cdcplp.formats.tables.table import Table, read_table
+from lbbd_cdcplp.formats.tables.words import words
 from lbbd_core import unknown_name
 
+_LONGEST_UNIT = 4  # words
 
-def read_vehicle(sheet: Sheet, decimal_mark: str) -> VehicleOptions:
+
+def read_vehicle(sheet: Sheet, decimal_mark: str) -> tuple[VehicleOptions, list[Table]]:
+    """The values, and the tables that hold them: one for each key, if keys are rows."""
     rows = list(islice(sheet.rows(), 2 * HEADER_WITHIN))
     scores = [matches(VEHICLE, row) for _, row in rows]
     if max(scores, default=0) == 1:
@@ -22,25 +27,30 @@ def read_vehicle(sheet: Sheet, decimal_mark: str) -> VehicleOptions:
             return _by_rows(sheet, rows[first:], rows[:first], decimal_mark)
     # No column is required, so a title with one of their words could pass for the header.
     header = scores.index(max(scores)) if rows else 0
-    table = Table(replace(sheet, rows=lambda: iter(rows[header:])), VEHICLE, decimal_mark)
+    table = read_table(replace(sheet, rows=lambda: iter(rows[header:])), VEHICLE, decimal_mark)
+    table.above = rows[:header]
     if not len(table):
         raise table.error("the table has no vehicle below its header")
     if len(table) > 1:
         raise table.error("there is one kind of vehicle, so its table has one row", 1)
     given = [key for key, cells in table.cells.items() if cells[0]]
-    return VehicleOptions(**{key: table.read(key, 0, VEHICLE_FIELDS[key]) for key in given})
+    return VehicleOptions(**{key: table.read(key, 0, VEHICLE_FIELDS[key]) for key in given}), [
+        table
+    ]
 
 
-def _by_rows(sheet: Sheet, rows: list[Row], above: list[Row], decimal_mark: str) -> VehicleOptions:
-    keys = {each: key for key, spellings in VEHICLE.columns.items() for each in spellings}
-    at = next(at for at, cell in rows[0][1].items() if folded(cell) in keys)
+def _by_rows(
+    sheet: Sheet, rows: list[Row], above: list[Row], decimal_mark: str
+) -> tuple[VehicleOptions, list[Table]]:
+    at = next(at for at, cell in rows[0][1].items() if _key(cell))
     # Above the first known key, a row with a number is a misspelt key rather than a title.
     rows = [row for row in above if row[1].get(at + 1, " ")[-1].isdigit()] + rows
     fields: dict[str, Any] = {}
+    tables = []
     for number, row in rows:
         if at not in row or row[at].startswith("#"):
             continue
-        key = keys.get(folded(row[at]))
+        key = _key(row[at])
         if key is None:
             raise sheet.error(unknown_name("key", row[at][:60], VEHICLE_FIELDS), number, at)
         if key in fields:
@@ -49,12 +59,22 @@ def _by_rows(sheet: Sheet, rows: list[Row], above: list[Row], decimal_mark: str)
             raise sheet.error(f"the key {key!r} has more than one value", number, at + 2)
         fields[key] = None
         if at + 1 in row:
-            table = _one_cell(sheet, row[at], (number, {at + 1: row[at + 1]}), decimal_mark)
+            table = _one_value(sheet, key, (number, row), at, decimal_mark)
             fields[key] = table.read(key, 0, VEHICLE_FIELDS[key])
-    return VehicleOptions(**fields)
+            tables.append(table)
+    return VehicleOptions(**fields), tables
 
 
-def _one_cell(sheet: Sheet, heading: str, row: Row, decimal_mark: str) -> Table:
-    """A table of this one value under its key, so that it is read like any other."""
-    header = row[0], dict.fromkeys(row[1], heading)
-    return Table(replace(sheet, rows=lambda: iter((header, row))), VEHICLE, decimal_mark)
+def _key(cell: str) -> str | None:
+    return next(iter(VEHICLE.headed({0: cell})), None)
+
+
+def _one_value(sheet: Sheet, key: str, row: Row, at: int, decimal_mark: str) -> Table:
+    """A table of the value beside this key, so that it is read like any other."""
+    number, cells = row
+    table = Table(sheet, (number, {at + 1: cells[at]}), {key: at + 1}, decimal_mark)
+    table.fill(iter([(number, {at + 1: cells[at + 1]})]))
+    after = cells.get(at + 2, "")
+    if len(words(after)) <= _LONGEST_UNIT:  # anything longer is a remark
+        table.titles[key] = after
+    return table

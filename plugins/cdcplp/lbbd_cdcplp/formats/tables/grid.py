@@ -1,0 +1,108 @@
+"""Costs or distances as a grid: clients down the side and sites along the top, or the reverse."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+
+from lbbd_cdcplp.formats.tables.header import HEADER_WITHIN
+from lbbd_cdcplp.formats.tables.headings import LANES
+from lbbd_cdcplp.formats.tables.places import Labels
+from lbbd_cdcplp.formats.tables.sheet import Row, Sheet
+from lbbd_cdcplp.formats.tables.table import Table, is_comment
+from lbbd_cdcplp.formats.tables.words import folded, in_brackets, words
+from lbbd_cdcplp.formats.values import MAX_LANES
+from lbbd_core import InputError
+
+_OTHER = {"site": "client", "client": "site"}
+
+
+def known_labels(labels: Mapping[str, Labels], row: dict[int, str]) -> int:
+    """How many of the row's cells name sites, or else clients."""
+    return max(sum(map(kind.knows, row.values())) for kind in labels.values())
+
+
+def grid_header(sheet: Sheet, labels: Mapping[str, Labels]) -> Row | None:
+    """The first row that mostly names sites or clients, apart from its corner."""
+    for number, row in islice(sheet.rows(), HEADER_WITHIN):
+        heads = dict(list(row.items())[1:]) or row
+        if 2 * known_labels(labels, heads) >= len(heads):
+            return number, row
+    return None
+
+
+class Grid(Table):
+    """A table with a row for each cell of the grid: its site, its client and ``column``."""
+
+    def __init__(
+        self, sheet: Sheet, header: Row, column: str, labels: Mapping[str, Labels], mark: str
+    ) -> None:
+        super().__init__(sheet, header, {}, mark)
+        self.above = list(_before(sheet, header))
+        body = [row for row in _after(sheet, header, MAX_LANES) if not is_comment(row[1])]
+        if not body:
+            raise self.error("the grid has no rows below its header")
+        self._side = min(min(row) for _, row in body)
+        self._heads = {at: cell for at, cell in self.header.items() if at > self._side}
+        if not 0 < len(body) * len(self._heads) <= MAX_LANES:
+            raise self.error(f"a grid has from 1 to {MAX_LANES:,} cells")
+        self._places = list(self._heads)
+        self._column = column
+        self._down = self._what_runs_down(body, labels)
+        self.cells = {self._down: [], _OTHER[self._down]: [], column: []}
+        for number, row in body:
+            if stray := row.keys() - self._heads.keys() - {self._side}:
+                raise sheet.error("this cell has no site or client above it", number, min(stray))
+            self.rows += [number] * len(self._heads)
+            self.cells[self._down] += [row.get(self._side, "")] * len(self._heads)
+            self.cells[_OTHER[self._down]] += self._heads.values()
+            self.cells[column] += [row.get(at, "") for at in self._heads]
+
+    def error(self, cause: str, index: int | None = None, column: str = "") -> InputError:
+        if index is None:
+            return self.sheet.error(cause, self.header_row)
+        at = self._side if column == self._down else self._places[index % len(self._places)]
+        row = self.header_row if column == _OTHER[self._down] else self.rows[index]
+        return self.sheet.error(cause, row, at, column)
+
+    def heading(self, column: str) -> str:
+        """The corner, but for the end of "client / site", which would read as a unit."""
+        corner = self.header.get(self._side, "") if column == self._column else ""
+        labels = {*LANES.columns["site"], *LANES.columns["client"]}
+        before, slash, after = corner.partition("/")
+        return f"{before} {in_brackets(after)}" if slash and folded(after) in labels else corner
+
+    def _what_runs_down(self, body: list[Row], labels: Mapping[str, Labels]) -> str:
+        side = [row.get(self._side, "") for _, row in body]
+        misfits = {
+            down: labels[down].misfits(side) + labels[across].misfits(list(self._heads.values()))
+            for down, across in _OTHER.items()
+        }
+        if misfits["site"] != misfits["client"]:
+            return min(misfits, key=misfits.__getitem__)
+        # In "client \ site" the rows come first. In "site / client" they may not.
+        corner = self.header.get(self._side, "")
+        first = corner.partition("\\")[0]
+        parts = {folded(first), *words(first)}
+        said = [kind for kind in _OTHER if not parts.isdisjoint(LANES.columns[kind])]
+        if len(said) == 1:
+            return said[0]
+        cause = (
+            "sites and clients have the same names, so the grid could be either way round; "
+            "head its first column 'client' or 'site'"
+        )
+        raise self.sheet.error(cause, self.header_row, self._side)
+
+
+def _before(sheet: Sheet, header: Row) -> Iterator[Row]:
+    return (row for row in islice(sheet.rows(), HEADER_WITHIN) if row[0] < header[0])
+
+
+def _after(sheet: Sheet, header: Row, most_cells: int) -> Iterator[Row]:
+    cells = 0
+    for number, row in sheet.rows():
+        if number > header[0]:
+            cells += max(1, len(row) - 1)
+            if cells > most_cells:
+                raise sheet.error(f"a grid has from 1 to {most_cells:,} cells", number)
+            yield number, row
