@@ -5,30 +5,46 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 
+from lbbd_core._cuts.nogood import NoGood
+from lbbd_core._engine.answers import checked_tasks, expected, listed, named
 from lbbd_core._engine.dispatch import Dispatcher
+from lbbd_core._engine.monotonicity import SpotCheck
 from lbbd_core._engine.outcomes import refutes, satisfies
+from lbbd_core._engine.outline import Outline
+from lbbd_core._engine.probes import Probes
+from lbbd_core._engine.slips.refusals import RefusalCheck
+from lbbd_core._engine.slips.variables import VariableCheck
 from lbbd_core._engine.state import RunState
 from lbbd_core._engine.strengthening import strengthened
-from lbbd_core._errors import LbbdError, RunError, explain
-from lbbd_core._model.algebra import Cut
+from lbbd_core._errors import Fault, LbbdError, RunError, explain
+from lbbd_core._model.algebra import Cut, Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.cuts import Conflict, CutGenerator, Strengthener
 from lbbd_core._model.master import Master, Verdict
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
 
+FIRST = 3
+"""The candidates, and the solutions assembled from them, that are searched for slips."""
+
 
 def tasks_of(subproblem: Subproblem, candidate: Candidate) -> list[Task]:
     """A candidate's tasks, each with the allowance that its estimate gives it."""
+    tasks = checked_tasks(subproblem, subproblem.split(candidate))
+    return _with_allowances(subproblem, candidate, tasks)
+
+
+def _with_allowances(subproblem: Subproblem, candidate: Candidate, given: list[Task]) -> list[Task]:
     tasks = []
-    for task in subproblem.split(candidate):
+    for task in given:
         estimate = subproblem.estimate(task.key) if task.allowance is None else None
-        tasks.append(task if estimate is None else replace(task, allowance=candidate[estimate]))
-    if len({task.key for task in tasks}) < len(tasks):
-        raise RunError(f"{type(subproblem).__name__}.split gave two tasks the same key")
+        if estimate is not None:
+            expected(subproblem, "estimate", estimate, Var, "one lbbd Var")
+            task = replace(task, allowance=candidate[estimate])
+        tasks.append(task)
     return tasks
 
 
@@ -48,13 +64,20 @@ class Checker:
         self._generators = generators
         self._strengtheners = strengtheners
         self._lock = threading.RLock()
+        self._outline = Outline(master)
+        no_good = any(type(generator).cuts is NoGood.cuts for generator in generators)
+        probes = Probes(subproblem, self.dispatcher)
+        self._slips = VariableCheck(state, self._outline, subproblem, no_good)
+        self._refusals = RefusalCheck(state, subproblem, probes, no_good)
+        self._spot_check = SpotCheck(state, self._outline, subproblem, probes)
+        self._assembled = 0
 
     def check(self, candidate: Candidate, budget: Budget) -> Verdict:
         with self._lock, self._timing("other_seconds"):
             self._state.ensure_open()
             self._state.statistics.candidates += 1
             sign = self.subproblem.sense.value
-            tasks = tasks_of(self.subproblem, candidate)
+            tasks = self._tasks(candidate)
             with self._timing("subproblem_seconds"):
                 outcomes = dict(zip(tasks, self.dispatcher.solve_all(tasks, budget), strict=True))
             accepted = all(satisfies(task, outcomes[task], sign) for task in tasks)
@@ -66,6 +89,8 @@ class Checker:
             ]
             with self._timing("strengthening_seconds"):
                 conflicts = self._strengthen(conflicts, budget)
+            self._refusals.look_at(conflicts)
+            self._spot_check.look_at(outcomes, conflicts)
             with self._timing("cut_seconds"):
                 cuts = self._cut_off(candidate, conflicts)
             verdict = Verdict(accepted, cuts, outcomes)
@@ -73,11 +98,17 @@ class Checker:
             return verdict
 
     def add_cut(self, cut: Cut, generator: str, uses_incumbent: bool) -> None:
-        if self._state.add_cut(cut, generator, uses_incumbent):
+        try:
+            new = self._state.add_cut(cut, generator, uses_incumbent)
+        except Fault:
+            self._slips.cut(self._maker(generator), cut)
+            raise
+        if new:
             try:
                 self._master.add_cut(cut)
             except RunError as error:
-                raise RunError(f"a cut from {generator!r} is refused: {error}") from error
+                maker = self._maker(generator)
+                raise RunError(f"a cut from {generator!r} ({maker}) is refused: {error}") from error
             self._state.emit("lbbd_cut_added", cut=cut)
             if not cut.terms and cut.excludes({}):  # it leaves the master nothing
                 self._state.report_bound(self._state.problem.sense.worst)
@@ -87,6 +118,35 @@ class Checker:
         sign = self.subproblem.sense.value
         return next(t for t, outcome in verdict.outcomes.items() if not satisfies(t, outcome, sign))
 
+    def spot_check_incumbent(self) -> None:
+        """For a proof or a checkpoint that comes before any conflict."""
+        incumbent, tasks = self._state.incumbent, []
+        if incumbent is None or not self.subproblem.monotone:
+            return
+        if self._state.proven and self._state.problem.settings.executor in ("processes", "dask"):
+            return  # the workers of a run that has stopped answer no more
+        with suppress(Exception):  # `values` need give no more than the cuts name
+            flat = self._outline.readable
+            point = {Var(v.name, v.index) if flat else v: a for v, a in incumbent.values.items()}
+            tasks = tasks_of(self.subproblem, Candidate(point))
+        budget = self._state.budget
+        with self._lock, self._timing("other_seconds"):
+            self._spot_check.look_at_solved(
+                tasks, Budget(budget.seed) if self._state.proven else budget
+            )
+
+    def _maker(self, generator: str) -> str:
+        return next((named(g, "cuts") for g in self._generators if g.name == generator), generator)
+
+    def _tasks(self, candidate: Candidate) -> list[Task]:
+        if self._state.statistics.candidates > FIRST:
+            return tasks_of(self.subproblem, candidate)
+        with self._slips.watching(named(self.subproblem, "split"), candidate) as watched:
+            tasks = checked_tasks(self.subproblem, self.subproblem.split(watched))
+        tasks = _with_allowances(self.subproblem, candidate, tasks)
+        self._slips.tasks(candidate, tasks)
+        return tasks
+
     def _complete(
         self, candidate: Candidate, outcomes: Mapping[Task, Outcome], accepted: bool
     ) -> None:
@@ -94,13 +154,17 @@ class Checker:
             return
         problem = self._state.problem
         parts = {task.key: outcome.solution for task, outcome in outcomes.items()}
-        solution = problem.assemble(candidate, parts)
-        name = type(problem).__name__
+        early, name = self._assembled < FIRST, named(problem, "assemble")
+        self._assembled += 1
+        with self._slips.watching(name, candidate) if early else nullcontext(candidate) as watched:
+            solution = problem.assemble(watched, parts)
         if solution is None:
             if accepted:
-                raise RunError(f"{name}.assemble made no solution of an accepted candidate")
+                raise RunError(f"{name} made no solution of an accepted candidate")
             return
-        self._state.offer_own(solution, f"{name}.assemble")
+        if early:
+            self._slips.solution(candidate, outcomes, solution)
+        self._state.offer_own(solution, name)
 
     def _conflict(
         self, task: Task, outcome: Outcome, candidate: Candidate, budget: Budget
@@ -147,7 +211,7 @@ class Checker:
 
     def _generate(self, generator: CutGenerator, conflict: Conflict) -> list[Cut]:
         try:
-            cuts = list(generator.cuts(conflict))
+            cuts = listed(generator, "cuts", generator.cuts(conflict), "cuts")
         except Exception as error:
             cause = error if isinstance(error, LbbdError) else explain(error)
             raise RunError(f"the cut generator {generator.name!r} failed: {cause}") from error
@@ -155,7 +219,7 @@ class Checker:
             if not isinstance(cut, Cut):
                 raise RunError(
                     f"the cut generator {generator.name!r} gave {cut!r}, which is no cut: "
-                    "compare expressions of lbbd Var keys with >= or <="
+                    f"in {named(generator, 'cuts')}, compare lbbd Var keys with >= or <="
                 )
         return cuts
 

@@ -9,6 +9,7 @@ from concurrent.futures import wait
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from lbbd_core._engine.answers import checked_outcome
 from lbbd_core._engine.outcomes import merged, settles
 from lbbd_core._engine.state import RunState
 from lbbd_core._errors import RunError, explain
@@ -33,9 +34,14 @@ class Dispatcher:
         self._settings = state.problem.settings
         self._sign = subproblem.sense.value
         self._cache: dict[tuple[Any, tuple[Any, ...]], Outcome] = {}
+        self._aside: dict[Task, Outcome] = {}
         self._solved = 0
         self._solving_seconds = 0.0
         self.workers = Workers(subproblem, state)
+
+    @property
+    def mean_seconds(self) -> float:
+        return self._solving_seconds / max(1, self._solved)
 
     def solve_all(self, tasks: Sequence[Task], budget: Budget) -> list[Outcome]:
         quick = [self._quickly(task) for task in tasks]
@@ -49,6 +55,16 @@ class Dispatcher:
     def solve_afresh(self, task: Task, budget: Budget) -> Outcome:
         self._state.statistics.subproblem_calls += 1
         return self._fully(task, budget)
+
+    def known(self, task: Task) -> Outcome | None:
+        """What the run already has for a task. Asking leaves no trace."""
+        known = self._cache.get((task.key, task.items)) or self._aside.get(task)
+        return known if known is not None and settles(task, known, self._sign) else None
+
+    def put_aside(self, task: Task, outcome: Outcome) -> None:
+        """Keep a probe's answer for the very same question, which then counts as if solved."""
+        if self._settings.cache and settles(task, outcome, self._sign):
+            self._aside[task] = outcome
 
     def side_by_side(self, function: Callable[[T], R], jobs: Sequence[T]) -> list[R]:
         """Map over jobs that each solve one task at a time, on as many workers as pay."""
@@ -94,19 +110,19 @@ class Dispatcher:
             raise RunError(f"the subproblem failed on {task}: {explain(error)}") from error
         if screened is None:
             return None
-        known = self._remember(task, screened)
+        known = self._remember(task, checked_outcome(self._subproblem, "screen", task, screened))
         return known if settles(task, known, self._sign) else None
 
     def _fully(self, task: Task, budget: Budget) -> Outcome:
         started = time.monotonic()
-        outcome = self.workers.solve(task, replace(budget, threads=1))
-        self._solved += 1
-        self._solving_seconds += time.monotonic() - started
-        return self._remember(task, outcome)
+        outcome = self._aside.pop(task, None)
+        if outcome is None:
+            outcome = self.workers.solve(task, replace(budget, threads=1))
+            self._solved += 1
+            self._solving_seconds += time.monotonic() - started
+        return self._remember(task, checked_outcome(self._subproblem, "solve", task, outcome))
 
     def _remember(self, task: Task, outcome: Outcome) -> Outcome:
-        if not isinstance(outcome, Outcome):
-            raise RunError(f"the subproblem returned {outcome!r} for {task}, not an Outcome")
         key = (task.key, task.items)
         outcome = merged(task, self._cache.get(key), outcome, self._sign)
         if self._settings.cache:  # an entry is served only for a task that it settles

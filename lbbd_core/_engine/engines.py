@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from lbbd_core._engine.answers import expected
 from lbbd_core._engine.checker import Checker
 from lbbd_core._engine.state import RunState
 from lbbd_core._errors import RunError
@@ -25,7 +26,7 @@ def loop(master: Master, checker: Checker, state: RunState) -> None:
     search = _Search(checker, state, in_tree=False)
     while not state.budget.expired():
         cuts_before = state.cut_count
-        result = master.solve(search)
+        result = expected(master, "solve", master.solve(search), MasterResult, "a MasterResult")
         if result.bound is not None:
             state.report_bound(result.bound)
         verdict = None
@@ -44,6 +45,7 @@ def loop(master: Master, checker: Checker, state: RunState) -> None:
 
 def branch_and_check(master: Master, checker: Checker, state: RunState) -> None:
     result = master.branch_and_check(_Search(checker, state, in_tree=True))
+    expected(master, "branch_and_check", result, MasterResult, "a MasterResult")
     if result.bound is not None:
         state.report_bound(result.bound)
     _conclude(result, checker, state)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import math
 import threading
 import time
 from collections.abc import Mapping
 from typing import Any, Literal
 
+from lbbd_core._engine.answers import as_stored, named, objective_of, resolution_of, values_of
 from lbbd_core._engine.events import Events
 from lbbd_core._errors import Fault, InvalidSolution, RunError
 from lbbd_core._model.algebra import Cut
@@ -40,6 +40,8 @@ class RunState:
         self.stop_reason: StopReason | None = None
         self.message: str | None = None
         self.faulty = False
+        self.suspicions: list[str] = []
+        """Possible slips, which are told only if the run fails."""
         self.cuts_use_incumbent = False
         self._sign = problem.sense.value
         self._lower = -math.inf  # the bound, as if minimising
@@ -54,7 +56,7 @@ class RunState:
             self.ensure_open()
             self._started = time.monotonic()
             self.budget = self.budget.within(self.problem.settings.time_limit)
-        self.precision = Precision(self.problem.resolution())
+        self.precision = Precision(resolution_of(self.problem))
 
     def close(self) -> None:
         """Stop the clock, and refuse whatever still arrives."""
@@ -73,6 +75,11 @@ class RunState:
     def stop(self, reason: StopReason = StopReason.REQUESTED) -> None:
         self.stop_reason = self.stop_reason or reason
         self.signal.raised = True
+
+    def suspect(self, slip: str) -> None:
+        method = slip.split()[:2]
+        if all(other.split()[:2] != method for other in self.suspicions):
+            self.suspicions.append(slip)
 
     @property
     def started(self) -> bool:
@@ -129,14 +136,13 @@ class RunState:
     def _upper(self) -> float:
         return math.inf if self.incumbent is None else self._sign * self.incumbent.objective
 
-    def offer(self, solution: Any) -> float:
+    def offer(self, solution: Any, source: str = "the start") -> float:
         """Check a solution, keep it if it is the best, and return its objective."""
-        objective = float(self.problem.check(solution))
-        if not math.isfinite(objective):
-            raise RunError(f"{type(self.problem).__name__}.check returned {objective}")
+        objective = objective_of(self.problem, solution)
         if self._sign * objective >= self._upper:
             return objective
-        incumbent = Incumbent(objective, _as_stored(solution), dict(self.problem.values(solution)))
+        values = values_of(self.problem, solution)
+        incumbent = Incumbent(objective, as_stored(solution, source), values)
         if self.incumbent is None:
             self._warn_unless_storable(incumbent.solution)
         with self._lock:
@@ -159,7 +165,7 @@ class RunState:
     def offer_own(self, solution: Any, source: str) -> None:
         """Offer a solution that the problem's own code made, so that an invalid one is a bug."""
         try:
-            self.offer(solution)
+            self.offer(solution, source)
         except InvalidSolution as error:
             raise RunError(f"{source} gave a solution that fails the check: {error}") from error
 
@@ -225,6 +231,9 @@ class RunState:
     def _hold_against_incumbent(self, cut: Cut, generator: str) -> None:
         if self.incumbent is not None and cut.excludes(self.incumbent.values):
             self.faulty = True
+            given = {getattr(var, "name", None) for var in self.incumbent.values}
+            for var in (var for var in cut.terms if var.name not in given):
+                self.suspect(f"{named(self.problem, 'values')} leaves out {var}, so it counts as 0")
             raise Fault(
                 f"the cut generator {generator!r} made an invalid cut: {cut} removes a checked "
                 f"solution with objective {self.incumbent.objective:.12g}"
@@ -258,11 +267,3 @@ class RunState:
                 cuts=len(self._cuts),
             )
         )
-
-
-def _as_stored(solution: Any) -> Any:
-    """A solution as it comes back from a file, so that Python and JSON callers see the same."""
-    try:
-        return json.loads(json.dumps(solution, allow_nan=False, default=lambda x: x.tolist()))
-    except (AttributeError, TypeError, ValueError) as error:
-        raise RunError(f"a solution must be something that JSON can hold: {error}") from None

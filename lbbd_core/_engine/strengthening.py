@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from lbbd_core._engine.answers import listed
 from lbbd_core._engine.dispatch import Dispatcher
 from lbbd_core._engine.outcomes import refutes
 from lbbd_core._model.budget import Budget
@@ -23,9 +24,11 @@ def strengthened(
     prober = _Prober(conflict, dispatcher, budget.within(allowed.seconds), allowed.probes)
     # Looked up on the class, since authors may well keep data of their own in `self.order`.
     order = type(conflict.subproblem).order(conflict.subproblem, conflict.task)
+    order = listed(conflict.subproblem, "order", order, "items")
     kept = frozenset(conflict.task.items)
     for strengthener in strengtheners:
-        answer = frozenset(strengthener.reduce([i for i in order if i in kept], prober))
+        reduced = strengthener.reduce([i for i in order if i in kept], prober)
+        answer = frozenset(listed(strengthener, "reduce", reduced, "items"))
         kept = answer if answer in prober.proofs else min(prober.proofs, key=len)
     task = replace(conflict.task, items=prober.in_task_order(kept))
     return replace(conflict, task=task, outcome=prober.proofs[kept])

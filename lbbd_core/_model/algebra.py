@@ -12,6 +12,8 @@ Operand: TypeAlias = "Var | Linear | float"
 TOLERANCE = 1e-6
 """How far a point may miss a cut and still satisfy it."""
 
+_NESTED = (tuple, list)
+
 
 class _Arithmetic:
     __slots__ = ()
@@ -56,17 +58,23 @@ class _Arithmetic:
 
 class Var(_Arithmetic):
     """The key of a master variable: ``x = Var("x")`` stands for ``model.x``, and so does
-    ``x[i, j]`` for ``model.x[i, j]``. Keys with the same name and index are equal."""
+    ``x[i, j]`` for ``model.x[i, j]``. A nested index is flattened, as Pyomo does, and keys with the
+    same name and index are equal."""
 
-    __slots__ = ("_hash", "index", "name")
+    __slots__ = ("_hash", "_nested", "index", "name")
 
     def __init__(self, name: str, index: tuple[Any, ...] = ()) -> None:
         self.name = name
+        self._nested = index
+        for part in index:
+            if type(part) is not int and isinstance(part, _NESTED):
+                index = _flat(index)
+                break
         self.index = index
         self._hash = hash((name, index))
 
     def __getitem__(self, index: Hashable) -> Var:
-        return Var(self.name, self.index + (index if isinstance(index, tuple) else (index,)))
+        return Var(self.name, self._nested + (index if isinstance(index, tuple) else (index,)))
 
     def __iter__(self) -> NoReturn:
         raise TypeError(f"{self} does not know its indices; write sum({self}[i] for i in ...)")
@@ -78,7 +86,7 @@ class Var(_Arithmetic):
         return isinstance(other, Var) and self.name == other.name and self.index == other.index
 
     def __reduce__(self) -> tuple[type[Var], tuple[str, tuple[Any, ...]]]:
-        return Var, (self.name, self.index)  # a string's hash differs between processes
+        return Var, (self.name, self._nested)  # a string's hash differs between processes
 
     def __repr__(self) -> str:
         return f"{self.name}[{', '.join(map(str, self.index))}]" if self.index else self.name
@@ -161,6 +169,13 @@ class Domain(NamedTuple):
     @property
     def binary(self) -> bool:
         return self.integer and self.lower >= 0 and self.upper <= 1
+
+
+def _flat(index: Iterable[Any]) -> tuple[Any, ...]:
+    flat: tuple[Any, ...] = ()
+    for part in index:
+        flat += _flat(part) if isinstance(part, _NESTED) else (part,)
+    return flat
 
 
 def _written(terms: Iterable[tuple[Var, float]]) -> str:

@@ -12,7 +12,8 @@ from lbbd_core._model.algebra import Var
 class Candidate(Mapping[Var, float]):
     """A master solution, with its integer variables already rounded.
 
-    It holds the variables that are not 0, and gives 0 for any other.
+    It holds the variables that are not 0, and gives 0 for any other. ``chosen`` and ``groups``
+    give indices as the master wrote them, which for a Pyomo model is flat.
     """
 
     def __init__(self, values: Mapping[Var, float]) -> None:
@@ -35,14 +36,16 @@ class Candidate(Mapping[Var, float]):
 
     def chosen(self, family: Var) -> list[Any]:
         """The indices at which ``family`` is not 0: ``i`` for ``y[i]``, ``(i, j)`` for two."""
-        return [_bare(var.index) for var in self._values if var.name == family.name]
+        return [_bare(var._nested) for var in self._values if var.name == family.name]
 
     def groups(self, family: Var) -> dict[Any, tuple[Any, ...]]:
         """For ``x[item, key]``: each key that has items, with those items in sorted order."""
         groups: dict[Any, list[Any]] = {}
         for var in self._values:
             if var.name == family.name:
-                groups.setdefault(var.index[-1], []).append(_bare(var.index[:-1]))
+                if not var._nested:
+                    raise TypeError(f"{var} has no indices to be grouped by")
+                groups.setdefault(var._nested[-1], []).append(_bare(var._nested[:-1]))
         return {key: tuple(sorted(items)) for key, items in groups.items()}
 
 

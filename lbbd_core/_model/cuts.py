@@ -52,7 +52,11 @@ class Conflict:
         if not self.subproblem.monotone:
             terms |= {var: 1.0 for item, var in variables.items() if item not in inside}
         for var in terms:
-            if not self.domain(var).binary:
+            try:
+                binary = self.domain(var).binary
+            except RunError as error:
+                raise RunError(f"{name}.variables() gives {var}: {error}") from error
+            if not binary:
                 raise RunError(f"a no-good cut is valid on binary variables only, not on {var}")
         return Linear(terms, -sum(a for a in terms.values() if a < 0))
 

@@ -49,6 +49,7 @@ class Checkpoint:
         if (stored := self._stored) is not None:
             if stored["solution"] is not None:
                 state.offer(stored["solution"])
+                checker.spot_check_incumbent()
             for entry in stored["cuts"]:
                 terms = [(Var(name, _tupled(index)), a) for name, index, a in entry["terms"]]
                 cut = Cut(terms, entry["lower"])

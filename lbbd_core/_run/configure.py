@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 from lbbd_core._errors import InputError, unknown_name
 from lbbd_core._model.cuts import CutGenerator, Strengthener
 from lbbd_core._model.problem import Problem
+from lbbd_core._model.result import Result
 from lbbd_core._model.settings import MasterSettings, Settings
 from lbbd_core._run.registry import Registry
 from lbbd_core.files import read_document, validation_problem
@@ -72,6 +73,9 @@ class Configuration:
         given["plugins"] = [os.fspath(p) for p in plugins if isinstance(p, str | os.PathLike)]
         self._name_classes(given)
         self.instance = None
+        self.start: Result | None = None
+        if isinstance(given.get("start"), Result):
+            self.start, given["start"] = given["start"], None
         for key in PATH_SETTINGS:
             if isinstance(given.get(key), os.PathLike):
                 given[key] = os.fspath(given[key])

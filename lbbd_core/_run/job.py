@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
+import inspect
 import threading
+import traceback
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from lbbd_core._engine.answers import named, why_infeasible, wrong_answer
 from lbbd_core._engine.checker import Checker
 from lbbd_core._engine.engines import ENGINES
 from lbbd_core._engine.events import Events
+from lbbd_core._engine.slips.members import review, unfinished, unfinished_in
 from lbbd_core._engine.state import RunState
-from lbbd_core._errors import InputError, LbbdError, RunError, collecting_warnings, explain
+from lbbd_core._errors import (
+    InputError,
+    InvalidSolution,
+    LbbdError,
+    RunError,
+    collecting_warnings,
+    explain,
+)
 from lbbd_core._masters.offered import offering
 from lbbd_core._model.enums import StopReason
 from lbbd_core._model.master import Master
-from lbbd_core._model.problem import Problem
+from lbbd_core._model.problem import Problem, checked_objective
 from lbbd_core._model.result import Result
+from lbbd_core._model.subproblem import Subproblem
 from lbbd_core._run.checkpoint import Checkpoint
 from lbbd_core._run.configure import Configuration
 from lbbd_core._run.report import result_of
@@ -42,7 +54,14 @@ def load_problem(configuration: Configuration) -> Problem[Any]:
             raise InputError(error.strerror or str(error), settings.instance) from error
         except Exception as error:
             raise InputError(f"cannot be read: {explain(error)}", settings.instance) from error
-    return configuration.problem(instance, settings)
+    try:
+        return configuration.problem(instance, settings)
+    except (AttributeError, TypeError) as error:
+        if instance is None:
+            raise InputError(
+                wrong_answer(configuration.problem, "read", None, "an instance")
+            ) from error
+        raise
 
 
 class Job:
@@ -57,23 +76,52 @@ class Job:
         settings, registry = configuration.settings, configuration.registry
         self.problem = load_problem(configuration)
         try:
-            self.master = self.problem.master()
+            self.master: Master = self._part("master", Master)
         except InputError as error:  # a master knows the setting, but not which file gave it
             if error.file is None and error.place and error.place.startswith("setting "):
                 configuration.refuse(error.cause, *error.place.split(" ", 1)[1].split(".", 2))
             raise
-        self.subproblem = self.problem.subproblem()
+        self.subproblem: Subproblem = self._part("subproblem", Subproblem)
         generators = registry.cut_generators(type(self.problem))
+        for name in settings.cuts:
+            if inspect.isabstract(generators[name]):
+                raise InputError(unfinished(generators[name]))
         self.generators = [generators[name](self.problem) for name in dict.fromkeys(settings.cuts)]
         self.strengtheners = [
             registry.strengtheners()[name]() for name in settings.strengthen if name != "none"
         ]
+        self._parts = [self.problem, self.master, self.subproblem, *self.generators]
+        self._suspicions = review(self._parts)
+        if getattr(self.problem, "instance", self) is None:
+            self._suspicions.append(wrong_answer(self.problem, "read", None, "an instance"))
         self._refuse_impossible_combinations()
         self._start = self._checkpoint = None
+        if configuration.start is not None:
+            self._start = self._fitting(configuration.start)
         if settings.start is not None:
             self._start = stored_solution(self.problem, Path(settings.start))
         if settings.checkpoint is not None:
             self._checkpoint = Checkpoint(Path(settings.checkpoint), self.problem)
+
+    def _part(self, method: str, interface: type) -> Any:
+        try:
+            part = getattr(self.problem, method)()
+        except TypeError as error:
+            if slip := unfinished_in(error):
+                raise InputError(slip) from error
+            raise
+        if isinstance(part, type) or not hasattr(part, "solve"):
+            raise InputError(wrong_answer(self.problem, method, part, f"a {interface.__name__}"))
+        return part
+
+    def _fitting(self, start: Result) -> Any:
+        if start.solution is None:
+            self.configuration.refuse("the result holds no solution", "start")
+        try:
+            checked_objective(self.problem, start.solution)
+        except InvalidSolution as error:
+            self.configuration.refuse(f"it does not fit this instance: {error}", "start")
+        return start.solution
 
     def solve(self, listeners: Iterable[object] = ()) -> Result:
         registry = self.configuration.registry
@@ -81,11 +129,15 @@ class Job:
             if listener is not None:
                 registry.add(listener)
         state = RunState(self.problem, Events(registry.manager))
+        state.suspicions += self._suspicions
         for warning in self.warnings:
             state.events.announce(warning)
         checker = Checker(state, self.master, self.subproblem, self.generators, self.strengtheners)
         with on_signals(lambda: state.stop(StopReason.INTERRUPTED)):
             failure = self._supervised(state, checker)
+            if isinstance(failure, RunError) and len(failure.args) == 1:
+                causes = (f"\nA possible cause: {slip}" for slip in state.suspicions[:3])
+                failure.args = (str(failure) + "".join(causes),)
             result = result_of(state, failure, registry.warnings())
             try:
                 state.events.emit("lbbd_run_finished", wait=0.2, run=state, result=result)
@@ -108,7 +160,7 @@ class Job:
         except LbbdError as error:
             return error
         except (Exception, SystemExit) as error:
-            failure = RunError(f"the run failed: {explain(error)}")
+            failure = RunError(f"the run failed: {explain(error)}{self._method_of(error)}")
             failure.__cause__ = error
             return failure
         finally:
@@ -116,6 +168,16 @@ class Job:
             state.close()
             state.signal.interrupt()
             checker.dispatcher.close()
+
+    def _method_of(self, error: BaseException) -> str:
+        """The innermost method of the plugin that an error came through."""
+        where = ""
+        for frame, _ in traceback.walk_tb(error.__traceback__):
+            owner, method = frame.f_locals.get("self"), frame.f_code.co_name
+            own = not frame.f_globals.get("__name__", "").startswith("lbbd_core.")
+            if own and method.isidentifier() and any(owner is part for part in self._parts):
+                where = f", in {named(owner, method)}"
+        return where
 
     def _work(self, state: RunState, checker: Checker) -> None:
         self._load(state)
@@ -125,7 +187,7 @@ class Job:
         state.emit("lbbd_run_started")
         if self._start is not None:
             state.offer(self._start)
-        state.message = self.problem.why_infeasible()
+        state.message = why_infeasible(self.problem)
         if state.message is not None:
             state.report_bound(self.problem.sense.worst)
         if not state.budget.expired():
@@ -134,6 +196,8 @@ class Job:
                 state.offer_own(first, f"{type(self.problem).__name__}.first_solution")
         if not state.budget.expired():
             ENGINES[self.problem.settings.engine](self.master, checker, state)
+        if state.proven:
+            checker.spot_check_incumbent()
 
     def _load(self, state: RunState) -> None:
         def notify(message: str) -> None:

@@ -6,7 +6,7 @@ import hashlib
 import importlib.metadata
 import inspect
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -18,6 +18,7 @@ import pluggy
 
 from lbbd_core._cuts.nogood import NoGood
 from lbbd_core._cuts.strengtheners import STRENGTHENERS
+from lbbd_core._engine.slips.members import unfinished
 from lbbd_core._errors import InputError, explain, unknown_name
 from lbbd_core._masters.solver import Solver
 from lbbd_core._model import hooks as specifications
@@ -169,8 +170,9 @@ class Registry:
             if not isinstance(getattr(offered, "name", None), str):
                 raise TypeError(f"{offered.__name__} has no `name`")
             if inspect.isabstract(offered):
-                missing = ", ".join(sorted(vars(offered)["__abstractmethods__"]))
-                raise TypeError(f"{offered.__name__} does not define {missing}")
+                raise TypeError(unfinished(offered))
+            if issubclass(offered, Problem):
+                _refuse_wrong_bundles(offered)
         for kind, known in self._offered.items():
             known += [offered for offered in classes if issubclass(offered, kind)]
 
@@ -191,6 +193,24 @@ def _refuse_unmarked_hooks(plugin: object) -> None:
                 raise TypeError(f"{name} needs the decorator @hookimpl")
 
 
+def _refuse_wrong_bundles(problem: Any) -> None:
+    """A tuple of one that lacks its comma is the usual cause."""
+    name, generators = problem.__name__, problem.cut_generators
+    if isinstance(generators, type | str):
+        raise TypeError(f"{name}.cut_generators must be a tuple of classes, as in `(Own,)`")
+    for generator in generators:
+        if not isinstance(getattr(generator, "name", None), str):
+            raise TypeError(f"{name}.cut_generators holds {generator!r}, not a class with a `name`")
+    for member in ("models", "relaxations"):
+        if isinstance(names := getattr(problem, member), str) and len(names) > 1:
+            raise TypeError(f"{name}.{member} must be a tuple of names, as in `({names!r},)`")
+    presets = problem.presets
+    if presets and not (
+        isinstance(presets, Mapping) and all(isinstance(p, Mapping) for p in presets.values())
+    ):
+        raise TypeError(f"{name}.presets must map each preset's name to its settings")
+
+
 def _defined_in(module: ModuleType) -> list[Any]:
     """The named problems, generators and strengtheners of a module need no hook to be offered."""
     classes = [
@@ -201,7 +221,8 @@ def _defined_in(module: ModuleType) -> list[Any]:
         and issubclass(value, tuple(_OFFERS.values()))
         and "name" in vars(value)
     ]
-    owned = {g for c in classes for g in getattr(c, "cut_generators", ())}
+    bundles = [getattr(c, "cut_generators", ()) for c in classes]
+    owned = {g for bundle in bundles if isinstance(bundle, Iterable) for g in bundle}
     return [c for c in classes if c not in owned]
 
 

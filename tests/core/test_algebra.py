@@ -50,3 +50,19 @@ def test_the_cutoff_proves_an_objective_and_the_step_below_does_not(steps, resol
     below = (steps - 1) * resolution
     assert below < precision.cutoff(objective)
     assert not precision.meets(precision.rounded(below + 1e-7 * resolution), objective)
+
+
+def test_nested_indices_are_flattened_as_pyomo_does():
+    flow = Var("flow")
+    for nested in (flow[(0, 1), "a"], flow[0, (1, ("a",))], flow[[0, 1]]["a"]):
+        assert nested.index == (0, 1, "a") and nested in {flow[0, 1, "a"]}
+        assert pickle.loads(pickle.dumps(nested)) == nested
+    assert Var("flow", ((0, 1), "a")) == flow[0, 1, "a"]  # as a checkpoint may hold it
+
+
+def test_a_candidate_gives_indices_as_its_master_wrote_them():
+    flow = Var("flow")
+    candidate = Candidate({flow["job", ("machine", 2)]: 1})
+    assert candidate.groups(flow) == {("machine", 2): ("job",)}
+    assert candidate.chosen(flow) == [("job", ("machine", 2))]
+    assert candidate[flow["job", "machine", 2]] == 1

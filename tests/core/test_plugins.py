@@ -213,3 +213,13 @@ def test_a_preset_names_a_generator_and_a_strengthener_of_its_own_module():
     assert (result.objective, result.settings["cuts"]) == (toy.optimum(DATA), ["near"])
     with pytest.raises(lbbd.InputError, match="unknown cut generator 'near'"):
         lbbd.solve(Toy, DATA, cuts="near")
+
+
+def test_a_run_starts_from_a_result():
+    best = lbbd.solve(Toy, DATA)
+    again = lbbd.solve(Toy, DATA, start=best)
+    assert again.statistics.first_solution_objective == toy.optimum(DATA)
+    with pytest.raises(lbbd.InputError, match="setting start: it does not fit this instance"):
+        lbbd.solve(Toy, toy.instance(3, items=5), start=best)
+    with pytest.raises(lbbd.InputError, match="setting start: the result holds no solution"):
+        lbbd.solve(Toy, DATA, start=best.model_copy(update={"solution": None}))

@@ -146,9 +146,12 @@ def heavy_items(**more):
 
 
 def first_conflict(data, **choices):
+    """Without the spot check of monotonicity, so that every probe is a strengthener's."""
     data["probes"], conflicts = [], Conflicts()
     one_check = {"iteration_limit": 1, "master": {"check_improving": False}}
-    solve(Cored, data, workers=1, listeners=[conflicts], **one_check, **choices)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("lbbd_core._engine.monotonicity.MOST_PROBES", 0)
+        solve(Cored, data, workers=1, listeners=[conflicts], **one_check, **choices)
     return set(conflicts.seen[0].task.items)
 
 

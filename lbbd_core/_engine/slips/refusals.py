@@ -1,0 +1,39 @@
+"""Catches a subproblem that calls a task infeasible when it only misses its allowance."""
+
+from collections.abc import Sequence
+
+from lbbd_core._engine.answers import named
+from lbbd_core._engine.probes import Probes
+from lbbd_core._engine.state import RunState
+from lbbd_core._errors import Fault
+from lbbd_core._model.cuts import Conflict
+from lbbd_core._model.subproblem import Subproblem, Task
+
+PROBES = 2
+SECONDS = 0.2
+
+
+class RefusalCheck:
+    """The no-good would forbid such a task at any price, and so cut off the optimum in silence."""
+
+    def __init__(
+        self, state: RunState, subproblem: Subproblem, probes: Probes, no_good: bool
+    ) -> None:
+        self._state = state
+        self._subproblem = subproblem
+        self._probes = probes
+        self._left = PROBES if no_good else 0
+
+    def look_at(self, conflicts: Sequence[Conflict]) -> None:
+        for conflict in conflicts:
+            task = conflict.task
+            if self._left and conflict.bound is None and task.allowance is not None:
+                self._left -= 1
+                question = Task(task.key, task.items)
+                if self._probes.ask(question, self._state.budget, SECONDS, afresh=True).found:
+                    self._state.faulty = True
+                    raise Fault(
+                        f"{named(self._subproblem, 'solve')} calls {task} infeasible, but solves "
+                        "it without an allowance. A task that only misses its allowance has an "
+                        "optimum, or a bound"
+                    )
