@@ -27,7 +27,7 @@ def audit(
     The problem, the instance and the settings are those of ``solve``, but ``time_limit`` covers
     the whole audit. ``monolith`` names a preset that solves the problem in another way.
     ``solutions`` adds results, result files or bare solutions. ``samples`` is the number of
-    neighbours to try, and of conflicts to provoke.
+    points to draw, and of conflicts to provoke.
     """
     layer = Layer({**settings, "problem": problem, "instance": instance})
     return Auditor([layer], monolith, solutions, samples).audit()
@@ -36,9 +36,11 @@ def audit(
 def assert_audit_passes(
     problem: str | type[Problem[Any]], instance: Any, **arguments: Any
 ) -> AuditReport:
-    """Run ``audit``, and raise an AssertionError that holds the report if it finds a fault."""
+    """Run ``audit``, and raise an AssertionError that holds the report if it finds a fault, or
+    has tested too little to pass."""
     __tracebackhide__ = True  # pytest then points at the caller's line
     report = audit(problem, instance, **arguments)
     if not report.passed:
-        raise AssertionError(f"the audit failed\n\n{report}")
+        verdict = "failed" if report.faults else "was inconclusive"
+        raise AssertionError(f"the audit {verdict}\n\n{report}")
     return report

@@ -9,13 +9,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from lbbd_core._audit.cuts import CutFile, Provoker
-from lbbd_core._audit.explorer import Explorer
+from lbbd_core._audit.cuts import CutFile, Origin
 from lbbd_core._audit.known import KnownSolutions
 from lbbd_core._audit.ledger import Ledger
-from lbbd_core._audit.relaxation import binary_variables, check_relaxation
+from lbbd_core._audit.provoker import Provoker
+from lbbd_core._audit.relaxation import check_relaxation
 from lbbd_core._audit.report import AuditReport, Finding, Notebook, counted
-from lbbd_core._audit.space import Space
+from lbbd_core._audit.stages import Stages
+from lbbd_core._audit.survey import Survey
 from lbbd_core._errors import (
     Fault,
     InputError,
@@ -40,7 +41,10 @@ from lbbd_core._run.verify import stored_solution
 
 SECONDS = 30.0
 SAMPLES = 300
+RUN = "the run"
 MONOLITHS = ("monolith", "ip")
+FEWEST_SOLUTIONS = 5
+"""A sample of fewer than this is no test."""
 
 
 class Auditor:
@@ -60,6 +64,7 @@ class Auditor:
         asked = Configuration(self._layers).settings
         self._seconds = SECONDS if asked.time_limit is None else asked.time_limit
         self._samples, self._announce = samples, announce
+        self._cut_short: list[str] = []
         # The audit's own copy of every part: its master never gets a cut.
         in_place = {"executor": "serial", "scheduler": None, "subproblem_time_limit": None}
         self._job = job = Job(Configuration([*self._layers, Layer(in_place)]))
@@ -83,9 +88,11 @@ class Auditor:
         try:
             self._job.master.load(lambda message: None)
             self._job.subproblem.load()
-            self._budget = Budget(self._job.problem.settings.seed).within(self._seconds)
-            self._solve()
-            self._examine()
+            budget = Budget(self._job.problem.settings.seed).within(self._seconds)
+            stages = Stages(budget, self._announce)
+            self._cut_short = stages.cut_short
+            self._solve(stages)
+            self._examine(stages)
         except InputError:
             raise
         except Exception as error:
@@ -97,6 +104,8 @@ class Auditor:
             notebook.fault(self._failures[0])
         elif self._failures:
             notebook.unchecked.append(f"what lay beyond this: {self._failures[0].message}")
+        if self._cut_short:
+            notebook.unchecked.append(f"the rest, where time ran out: {', '.join(self._cut_short)}")
         sources = Counter(one.source for one in known.all)
         found = ", ".join(f"{count:,} from {source}" for source, count in sources.items())
         return AuditReport(
@@ -107,11 +116,31 @@ class Auditor:
             best=known.best_first()[0].objective if known.all else None,
             checked=(f"feasible solutions: {found or 'none'}", *notebook.checked),
             unchecked=tuple(notebook.unchecked),
+            inconclusive=None if notebook.faults else self._too_little(),
         )
 
-    def _share(self, share: float, stage: str) -> Budget:
-        self._announce(stage)
-        return self._budget.within(share * self._budget.remaining())
+    def _too_little(self) -> str | None:
+        """Why the absence of faults says next to nothing, if it does."""
+        known = self._known.all
+        # A monolith is not expected to take cuts: its bound is what there is to test.
+        whole = self._job.problem.settings.preset in MONOLITHS
+        if not known:
+            lack = "there was no feasible solution to test with"
+        elif not self._file and not (whole and self._results[RUN].bound is not None):
+            lack = "there was no cut to test"
+        elif self._exhaustive:
+            return None
+        elif all(one.source == RUN for one in known):
+            lack = "there was no solution to test with but the run's own"
+        elif len(known) < FEWEST_SOLUTIONS:
+            lack = f"there {'was' if len(known) == 1 else 'were'} only "
+            lack += f"{counted(len(known), 'solution')} to test with"
+        else:
+            return None
+        if self._exhaustive or not self._cut_short:
+            more = "" if self._exhaustive else "more samples or "
+            return f"{lack}; try {more}another instance"
+        return f"{lack}; try a longer time limit or a smaller instance"
 
     def _take(self, given: Any) -> None:
         problem = self._job.problem
@@ -126,14 +155,15 @@ class Auditor:
             ) from None
         self._known.add(solution, "those given")
 
-    def _solve(self) -> None:
-        limit = Layer({"time_limit": self._share(0.3, "solving").remaining()})
-        witness = _Witness(self._file, self._ledger, self._candidates)
-        self._run("the run", Configuration([*self._layers, limit]), witness)
+    def _solve(self, stages: Stages) -> None:
+        with stages.share(0.3, "solving") as budget:
+            limit = Layer({"time_limit": budget.remaining()})
+            witness = _Witness(self._file, self._ledger, self._candidates)
+            self._run(RUN, Configuration([*self._layers, limit]), witness)
         if self._monolith not in (None, self._job.problem.settings.preset):
             name = f"the preset {self._monolith!r}"
-            seconds = self._share(0.3, f"solving with {name}").remaining()
-            self._run(name, self._preset(self._monolith, time_limit=seconds))
+            with stages.share(0.3, f"solving with {name}") as budget:
+                self._run(name, self._preset(self._monolith, time_limit=budget.remaining()))
 
     def _preset(self, preset: str | None, **more: Any) -> Configuration:
         """The same instance under another preset, without the settings that are under audit."""
@@ -161,43 +191,36 @@ class Auditor:
         for incumbent in incumbents.found:
             self._known.keep(incumbent, name)
 
-    def _masters(self) -> Iterator[Master]:
-        yield self._job.master
+    def _other_masters(self) -> Iterator[Master]:
         for preset in self._job.problem.presets:
             with suppress(LbbdError):
                 yield Job(self._preset(preset)).master
 
-    def _examine(self) -> None:
+    def _examine(self, stages: Stages) -> None:
         job, known, ledger, notebook = self._job, self._known, self._ledger, self._notebook
-        samples, independent = self._samples, known.best_first()
+        samples, independent, run = self._samples, known.best_first(), self._results[RUN]
         candidates = self._candidates[:: len(self._candidates) // samples + 1]
-        points = [*candidates, *(one.point for one in independent)]
-        space = Space(job.subproblem, points, binary_variables(self._masters()))
-        explorer = Explorer(job, space, ledger, known)
-        budget = self._share(0.15, "completing the candidates")
-        for candidate in points:
-            if not budget.expired():
-                explorer.complete(candidate, "a candidate", budget)
-        if space.places:
-            tried = explorer.walk(candidates, samples, self._share(0.35, "trying neighbours"))
-            notebook.checked.append(f"{counted(tried, 'neighbour')} of candidates and solutions")
-            self._exhaustive = explorer.enumerate(self._share(0.6, "enumerating"), notebook)
-        else:
-            name = type(job.subproblem).__name__
-            notebook.unchecked.append(f"neighbours and enumeration: {name}.variables gives no item")
-        provoker = Provoker(job, explorer, known, self._file, notebook)
-        provoker.provoke(samples, self._share(0.5, "provoking conflicts"))
-        self._announce("holding the cuts against the solutions")
-        self._file.check(known, job.generators)
+        survey = Survey(job, self._other_masters(), candidates, known, ledger, notebook)
+        survey.explore(samples, run.objective if run.status is Status.OPTIMAL else None, stages)
+        self._exhaustive, leads = survey.exhaustive, survey.leads
+        with stages.share(0.5, "provoking conflicts") as budget:
+            provoker = Provoker(job, leads, known, self._file, notebook)
+            provoker.provoke(samples, survey.region is not None, budget)
+        survey.aim_at(self._file.distinct(), samples, stages)
+        with stages.share(0.3, "holding the cuts against the solutions") as budget:
+            self._file.check(known, lambda point: leads.excused_at(point, budget))
+        self._file.summarise(known, job.generators)
         self._check_bounds()
         self._check_resolution()
-        budget = self._share(0.35, "pricing solutions in the master")
-        check_relaxation(job.master, known, 10 * samples, budget, notebook)
-        budget = self._share(0.6, "questioning the subproblem")
-        ledger.check_proofs(samples // 6 + 1, budget)
-        ledger.check_against(known, independent + known.all[len(independent) :][:samples], budget)
+        with stages.share(0.35, "pricing solutions in the master") as budget:
+            check_relaxation(job.master, known, 10 * samples, budget, notebook)
+        with stages.share(0.6, "questioning the subproblem") as budget:
+            ledger.check_proofs(samples // 6 + 1, leads, budget)
+            further = known.all[len(independent) :][:samples]
+            ledger.check_against(known, independent + further, budget)
         if job.subproblem.monotone:
-            ledger.check_monotonicity(samples // 3 + 1, self._share(1, "testing monotonicity"))
+            with stages.share(1, "testing monotonicity") as budget:
+                ledger.check_monotonicity(samples // 3 + 1, leads, budget)
 
     def _check_bounds(self) -> None:
         for best in self._known.best_first()[:1]:
@@ -253,7 +276,7 @@ class _Witness:
     def lbbd_candidate_checked(self, candidate: Candidate, verdict: Verdict) -> None:
         self._candidates.append(candidate)
         for task, outcome in verdict.outcomes.items():
-            self._ledger.record(task, outcome, "in the run")
+            self._ledger.witness(task, outcome)
 
     @hookimpl
     def lbbd_cuts_generated(
@@ -261,7 +284,8 @@ class _Witness:
     ) -> None:
         if conflict.candidate not in self._candidates[-1:]:  # a faulty cut gets it no verdict
             self._candidates.append(conflict.candidate)
-        self._ledger.record(conflict.task, conflict.outcome, "in the run")
-        self._file.add(generator, conflict, cuts, "met in the run")
+        self._ledger.witness(conflict.task, conflict.outcome)
+        origin = Origin(conflict, "met in the run", allowed=True)
+        self._file.add(generator, cuts, origin)
         if cuts:
-            self._file.expect_exclusion(generator.name, conflict, cuts, "met in the run")
+            self._file.expect_exclusion(generator.name, cuts, origin)

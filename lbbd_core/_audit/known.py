@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lbbd_core._audit.report import explained
 from lbbd_core._model.algebra import TOLERANCE, Cut, Var
@@ -21,6 +22,8 @@ class Known:
     solution: Any
     point: Candidate
     source: str
+    inside: bool = False
+    """Whether it was drawn from the master's rows."""
 
 
 class KnownSolutions:
@@ -32,20 +35,18 @@ class KnownSolutions:
         self._seen: set[object] = set()
         self._precision = Precision(problem.resolution())
 
-    def add(self, solution: Any, source: str) -> Known | None:
-        """Check a solution and keep it. Return None for a repeat; raise InvalidSolution."""
+    def add(self, solution: Any, source: str, inside: bool = False) -> None:
+        """Check a solution and keep it. Raise InvalidSolution if it is none."""
         objective = float(self.problem.check(solution))
-        return self.keep(Incumbent(objective, solution, self.problem.values(solution)), source)
+        self.keep(Incumbent(objective, solution, self.problem.values(solution)), source, inside)
 
-    def keep(self, checked: Incumbent, source: str) -> Known | None:
+    def keep(self, checked: Incumbent, source: str, inside: bool = False) -> None:
         self.families.update(var.name for var in checked.values)
         point = Candidate(checked.values)
         identity = (checked.objective, frozenset(point.items()))
-        if identity in self._seen:
-            return None
-        self._seen.add(identity)
-        self.all.append(Known(checked.objective, checked.solution, point, source))
-        return self.all[-1]
+        if identity not in self._seen:
+            self._seen.add(identity)
+            self.all.append(Known(checked.objective, checked.solution, point, source, inside))
 
     def best_first(self) -> list[Known]:
         return sorted(self.all, key=lambda known: self.problem.sense.value * known.objective)
@@ -79,10 +80,24 @@ class Sieve:
         }
 
     def removed_by(self, cut: Cut) -> Iterator[Known]:
-        totals = np.zeros(len(self._solutions))
+        slacks = self._slacks(cut)
+        for row in np.flatnonzero(slacks < -TOLERANCE):
+            known = self._solutions[row]
+            # A fraction comes from a solver, and is known only to that solver's tolerance.
+            values = ((a, known.point[var]) for var, a in cut.terms.items())
+            noise = TOLERANCE * sum(abs(a) * max(1, abs(v)) for a, v in values if v % 1)
+            if slacks[row] < -noise and cut.excludes(known.point):
+                yield known
+
+    def closest_to(self, cut: Cut, count: int) -> list[Known]:
+        """Those that come nearest to being removed."""
+        rows = np.argsort(self._slacks(cut), kind="stable")[:count]
+        return [self._solutions[row] for row in rows]
+
+    def _slacks(self, cut: Cut) -> NDArray[np.float64]:
+        slacks = np.full(len(self._solutions), -cut.lower)
         for var, coefficient in cut.terms.items():
             if var in self._columns:
                 rows, values = self._columns[var]
-                totals[rows] += coefficient * values
-        suspects = (self._solutions[row] for row in np.flatnonzero(totals < cut.lower - TOLERANCE))
-        return (known for known in suspects if cut.excludes(known.point))
+                slacks[rows] += coefficient * values
+        return slacks

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice, takewhile
 from random import Random
 from typing import Any
 
 from lbbd_core._audit.known import Known, KnownSolutions
+from lbbd_core._audit.leads import Leads
 from lbbd_core._audit.report import Finding, Notebook, counted, explained
 from lbbd_core._engine.checker import tasks_of
 from lbbd_core._engine.outcomes import refutes
@@ -49,6 +51,8 @@ class Ledger:
         self._answers: dict[Task, Outcome] = {}
         self._proofs: dict[Task, _Claim] = {}
         self._finds: dict[Task, _Claim] = {}
+        self._real: set[Task] = set()
+        """The tasks of the run and of checked solutions, which need no master to vouch for them."""
 
     def solve(self, task: Task, budget: Budget) -> Outcome:
         """The task's optimum, as far as it can be had in time."""
@@ -58,6 +62,10 @@ class Ledger:
             self.record(task, outcome, "when solved in full")
             self._answers[task] = outcome
         return self._answers[task]
+
+    def witness(self, task: Task, outcome: Outcome) -> None:
+        self._real.add(Task(task.key, task.items))
+        self.record(task, outcome, "in the run")
 
     def record(self, task: Task, outcome: Outcome, occasion: str) -> None:
         task = Task(task.key, task.items)
@@ -77,17 +85,23 @@ class Ledger:
     def _denies(self, proof: _Claim, find: _Claim) -> bool:
         return refutes(replace(find.task, allowance=find.outcome.value), proof.outcome, self._sign)
 
-    def _sample(self, most: int, budget: Budget) -> Iterable[Task]:
+    def _sample(self, most: int, leads: Leads, budget: Budget) -> Iterator[Task]:
         tasks = list({**self._proofs, **self._finds})
-        for task in Random(budget.seed).sample(tasks, min(most, len(tasks))):
-            if budget.expired():
-                return
-            yield task
+        Random(budget.seed).shuffle(tasks)
+        timely = takewhile(lambda _: not budget.expired(), tasks[: 20 * most])
+        return islice(
+            (t for t in timely if t in self._real or not leads.ruled_out(t, budget)), most
+        )
 
-    def check_proofs(self, most: int, budget: Budget) -> None:
+    def _blames(self, proof: _Claim, find: _Claim, leads: Leads, budget: Budget) -> bool:
+        return self._denies(proof, find) and (
+            find.task in self._real or not leads.excused(find.task, budget)
+        )
+
+    def check_proofs(self, most: int, leads: Leads, budget: Budget) -> None:
         """Ask the same task in other ways. No answer may contradict another."""
         asked = 0
-        for task in self._sample(most, budget):
+        for task in self._sample(most, leads, budget):
             asked += 1
             own = budget.within(self._patience)
             ways = [
@@ -107,7 +121,7 @@ class Ledger:
                 with suppress(Exception):
                     self.record(task, self._subproblem.solve(question, allowed), occasion)
         for task, proof in self._proofs.items():
-            if task in self._finds and self._denies(proof, self._finds[task]):
+            if task in self._finds and self._blames(proof, self._finds[task], leads, budget):
                 headline = f"{self._name} claims what it has not proven, for {task}"
                 message = explained(headline, claims=proof.proved, but=self._finds[task].found)
                 self._notebook.fault(Finding("outcome", message))
@@ -121,6 +135,7 @@ class Ledger:
         families = known.families
         for one in solutions:
             for task in tasks_of(self._subproblem, one.point):
+                self._real.add(Task(task.key, task.items))
                 if not budget.expired():
                     self.solve(task, budget)
                 proof = self._proofs.get(Task(task.key, task.items))
@@ -142,10 +157,10 @@ class Ledger:
                     message = known.shown(headline, one, claims=claims)
                     self._notebook.fault(Finding("outcome", message, solution=one.solution))
 
-    def check_monotonicity(self, most: int, budget: Budget) -> None:
+    def check_monotonicity(self, most: int, leads: Leads, budget: Budget) -> None:
         """What is proven of some items must hold of any more."""
         random = Random(budget.seed)
-        for task in self._sample(most, budget):
+        for task in self._sample(most, leads, budget):
             if len(task.items) > 1:
                 gone = random.randrange(len(task.items))
                 with suppress(Exception):
@@ -154,7 +169,7 @@ class Ledger:
         for key, proofs in by_proof.items():
             for fewer, proof in proofs:
                 for find in (find for more, find in finds.get(key, ()) if fewer < more):
-                    if self._denies(proof, find):
+                    if self._blames(proof, find, leads, budget):
                         message = explained(
                             f"{self._name} is declared monotone, but more items made a task easier",
                             fewer=f"{proof.task}: {proof.proved}",

@@ -28,8 +28,9 @@ class Finding:
 
 @dataclass(frozen=True)
 class AuditReport:
-    """``exhaustive`` says that the known solutions cover every assignment of items to tasks.
-    ``checked`` and ``unchecked`` say in words what was looked at, and what could not be."""
+    """``exhaustive`` says that every point of the master was decided. ``checked`` and
+    ``unchecked`` say in words what was looked at, and what could not be. ``inconclusive`` says
+    why an audit that found no fault has tested too little to pass."""
 
     faults: tuple[Finding, ...]
     exhaustive: bool
@@ -38,10 +39,11 @@ class AuditReport:
     best: float | None
     checked: tuple[str, ...] = field(repr=False)
     unchecked: tuple[str, ...] = field(repr=False)
+    inconclusive: str | None = None
 
     @property
     def passed(self) -> bool:
-        return not self.faults
+        return not self.faults and not self.inconclusive
 
     def __str__(self) -> str:
         blocks = [
@@ -57,10 +59,10 @@ class AuditReport:
     def _verdict(self) -> str:
         if self.faults:
             return f"failed: {counted(len(self.faults), 'fault')}"
-        if not self.cuts or not self.solutions:
-            missing = "cut" if self.solutions else "feasible solution"
-            return f"no fault, but there was no {missing} to test with: try another instance"
-        held = f"passed: {counted(self.cuts, 'cut')} against {counted(self.solutions, 'solution')}"
+        if self.inconclusive:
+            return f"inconclusive: {self.inconclusive}"
+        tested = counted(self.cuts, "cut") if self.cuts else "the bound"
+        held = f"passed: {tested} against {counted(self.solutions, 'solution')}"
         return f"{held}, " + ("exhaustively" if self.exhaustive else "a sample and not exhaustive")
 
 

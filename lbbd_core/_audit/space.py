@@ -56,8 +56,10 @@ class Space:
     def assignment(self, point: Mapping[Var, float]) -> Assignment:
         return frozenset(var for var in point if var in self.key_of)
 
-    def learn(self, point: Mapping[Var, float]) -> None:
-        if not (self.may_omit and self.may_repeat):
+    def learn(self, solutions: Iterable[Mapping[Var, float]]) -> None:
+        for point in solutions:
+            if self.may_omit and self.may_repeat:
+                return
             uses = {sum(var in point for var in places) for places in self.places}
             self.may_omit |= 0 in uses
             self.may_repeat |= max(uses, default=0) > 1

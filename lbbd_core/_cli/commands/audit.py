@@ -23,7 +23,7 @@ Solutions = Annotated[
 ]
 Samples = Annotated[
     int | None,
-    typer.Option(metavar="N", help="Neighbours to try and conflicts to provoke; 300 if unset."),
+    typer.Option(metavar="N", help="Points to draw and conflicts to provoke; 300 if unset."),
 ]
 
 
@@ -66,6 +66,8 @@ def _audit(
     *lines, verdict = map(printable, str(report).split("\n"))
     for line in lines:
         out.print(line, style="bold red" if line.startswith("FAULT") else None)
-    tested = "green" if report.cuts and report.solutions else "yellow"
-    out.print(verdict, style=f"bold {tested if report.passed else 'red'}")
-    raise typer.Exit(Exit.OK if report.passed else Exit.FAILED)
+    colour, code = "green", Exit.OK
+    if not report.passed:
+        colour, code = ("red", Exit.FAILED) if report.faults else ("yellow", Exit.NO_SOLUTION)
+    out.print(verdict, style=f"bold {colour}")
+    raise typer.Exit(code)

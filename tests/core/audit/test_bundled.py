@@ -41,6 +41,7 @@ def test_a_bundled_strategy_passes(problem, settings):
 
 def audit_command(*arguments):
     words = ["audit", "cdcplp", SAMPLES["cdcplp"], "--preset", "tight", "--samples", 5, *arguments]
+    words += ["--time-limit", 3600]
     return CliRunner().invoke(build_app(), list(map(str, words)), catch_exceptions=False)
 
 

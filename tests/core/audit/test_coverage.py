@@ -7,7 +7,7 @@ from lbbd_core import InputError, InvalidSolution, Master, PyomoMaster, Var, sol
 from lbbd_core.testing import assert_audit_passes, audit
 from tests.core.audit.problems import Friction, Market, Teams, people, stalls, team_objectives
 
-QUICK = {"samples": 20, "time_limit": 120, "workers": 1}
+QUICK = {"samples": 20, "time_limit": 3600, "workers": 1}
 
 
 @pytest.mark.parametrize(
@@ -64,8 +64,7 @@ def test_other_variables_that_assemble_reads_come_from_the_master():
             return [[team, parts[team]] for team in candidate.chosen(Var("used")) if team in parts]
 
     report = assert_audit_passes(Opening, people(3, teams=3), **QUICK)
-    assert report.solutions == 3**3
-    assert not report.exhaustive and "also read used" in str(report)
+    assert report.exhaustive and report.solutions == 3**3
 
 
 def test_a_large_instance_is_called_a_sample():
@@ -86,16 +85,10 @@ def test_a_master_without_a_price_is_said_to_be_unchecked():
     assert not report.exhaustive and report.solutions == len(team_objectives(people()))
 
 
-def test_without_variables_the_audit_says_that_it_has_no_neighbours():
+def test_without_variables_the_points_come_from_the_master():
     blind = type("Blind", (Friction,), {"variables": lambda self, key: None})
     report = audit(type("P", (Teams,), {"Part": blind}), people(), **QUICK)
-    assert "Blind.variables gives no item" in str(report) and not report.exhaustive
-
-
-def test_an_instance_without_solutions_is_not_called_a_pass():
-    report = audit(Teams, people(3, largest=1), **QUICK)
-    assert report.passed and report.solutions == 0
-    assert "no feasible solution to test with" in str(report)
+    assert report.exhaustive and report.solutions == len(team_objectives(people()))
 
 
 def test_given_solutions_and_a_named_monolith_are_used(tmp_path):

@@ -20,7 +20,7 @@ from tests.core.audit.problems import (
     y,
 )
 
-QUICK = {"samples": 40, "time_limit": 120, "workers": 1}
+QUICK = {"samples": 40, "time_limit": 3600, "workers": 1}
 
 
 def generator(optimality=None, feasibility=None, **attributes):

@@ -1,0 +1,64 @@
+"""Asks a master that has no rows to show whether it allows a point."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+from lbbd_core._errors import InvalidSolution
+from lbbd_core._masters.offered import offering
+from lbbd_core._model.algebra import Var
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.master import Verdict
+from lbbd_core._run.job import Job
+from lbbd_core._workers.threads import in_thread
+
+
+def forbids(job: Job, values: Mapping[Var, float], budget: Budget) -> bool:
+    """Whether ``price`` refuses the values, or a fresh master that cuts hold to them is infeasible.
+
+    That may be slow, so it is asked only before something is blamed. A master that runs out of
+    time has not shown that the blame is fair.
+    """
+    try:
+        if job.master.price(values) is not None:
+            return False
+    except InvalidSolution:
+        return True
+    if budget.expired():
+        return True
+    worst = job.problem.sense.worst
+    try:
+        with offering(job.configuration.registry.solvers):
+            master = job.problem.master()
+        for var, value in values.items():
+            master.add_cut(var >= value)
+            master.add_cut(var <= value)
+        result = in_thread(lambda: master.solve(_Idle(budget, worst))).result()
+    except Exception:  # it takes no such cuts, or has found a point
+        return False
+    return result.candidate is None and (result.bound == worst or budget.expired())
+
+
+@dataclass(frozen=True)
+class _Idle:
+    """A search without a run. It ends at the first point that the master wants checked."""
+
+    budget: Budget
+    cutoff: float
+    incumbent: None = None
+    resolution: float = 0.0
+
+    def check(self, candidate: Candidate) -> NoReturn:
+        raise LookupError("the master has a point")
+
+    def suggest(self, candidate: Candidate) -> Verdict:
+        return Verdict(False, (), {})
+
+    def offer(self, solution: Any) -> None:
+        pass
+
+    def report_bound(self, bound: float) -> None:
+        pass
