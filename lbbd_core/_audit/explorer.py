@@ -69,9 +69,10 @@ class Explorer:
             if solution is not None and (
                 to_beat is None or self.known.worse(to_beat, float(problem.check(solution)))
             ):
-                self.known.add(solution, source, inside)
-                # A master must allow every solution.
-                self.leads.add(replace(lead, inside=True) for lead in leads)
+                values = self.known.add(solution, source, inside)
+                if self.decisions.identity(values) == self.decisions.identity(point):
+                    # A master must allow every solution.
+                    self.leads.add(replace(lead, inside=True) for lead in leads)
             return all(o.value is None or o.value == o.bound for o in outcomes.values())
         except InvalidSolution:
             return True

@@ -35,18 +35,20 @@ class KnownSolutions:
         self._seen: set[object] = set()
         self._precision = Precision(problem.resolution())
 
-    def add(self, solution: Any, source: str, inside: bool = False) -> None:
-        """Check a solution and keep it. Raise InvalidSolution if it is none."""
+    def add(self, solution: Any, source: str, inside: bool = False) -> Candidate:
+        """Check a solution, keep it and return its values. Raise InvalidSolution if it is none."""
         objective = float(self.problem.check(solution))
-        self.keep(Incumbent(objective, solution, self.problem.values(solution)), source, inside)
+        checked = Incumbent(objective, solution, self.problem.values(solution))
+        return self.keep(checked, source, inside)
 
-    def keep(self, checked: Incumbent, source: str, inside: bool = False) -> None:
+    def keep(self, checked: Incumbent, source: str, inside: bool = False) -> Candidate:
         self.families.update(var.name for var in checked.values)
         point = Candidate(checked.values)
         identity = (checked.objective, frozenset(point.items()))
         if identity not in self._seen:
             self._seen.add(identity)
             self.all.append(Known(checked.objective, checked.solution, point, source, inside))
+        return point
 
     def best_first(self) -> list[Known]:
         return sorted(self.all, key=lambda known: self.problem.sense.value * known.objective)

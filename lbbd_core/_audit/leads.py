@@ -53,6 +53,10 @@ class Leads:
             if lead.task not in self._leads or lead.rank < self._leads[lead.task].rank:
                 self._leads[lead.task] = lead
 
+    def doubtful(self, task: Task) -> bool:
+        """Whether a task was met only at points that the master may forbid."""
+        return task in self._leads and not self._leads[task].inside
+
     def ruled_out(self, task: Task, budget: Budget) -> bool:
         """Whether the master's rows are known to leave a task no point."""
         lead = self._leads.get(task)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice, takewhile
@@ -88,6 +88,7 @@ class Ledger:
     def _sample(self, most: int, leads: Leads, budget: Budget) -> Iterator[Task]:
         tasks = list({**self._proofs, **self._finds})
         Random(budget.seed).shuffle(tasks)
+        tasks.sort(key=leads.doubtful)
         timely = takewhile(lambda _: not budget.expired(), tasks[: 20 * most])
         return islice(
             (t for t in timely if t in self._real or not leads.ruled_out(t, budget)), most
@@ -165,7 +166,7 @@ class Ledger:
                 gone = random.randrange(len(task.items))
                 with suppress(Exception):
                     self.solve(Task(task.key, task.items[:gone] + task.items[gone + 1 :]), budget)
-        finds, by_proof = _by_key(self._finds.values()), _by_key(self._proofs.values())
+        finds, by_proof = _by_key(self._finds, leads), _by_key(self._proofs, leads)
         for key, proofs in by_proof.items():
             for fewer, proof in proofs:
                 for find in (find for more, find in finds.get(key, ()) if fewer < more):
@@ -182,8 +183,10 @@ class Ledger:
         self._notebook.checked.append(f"monotonicity, among {counted(len(tasks), 'task')}")
 
 
-def _by_key(claims: Iterable[_Claim]) -> dict[Any, list[tuple[frozenset[Any], _Claim]]]:
+def _by_key(
+    claims: dict[Task, _Claim], leads: Leads
+) -> dict[Any, list[tuple[frozenset[Any], _Claim]]]:
     grouped: dict[Any, list[tuple[frozenset[Any], _Claim]]] = {}
-    for claim in claims:
+    for claim in sorted(claims.values(), key=lambda claim: not leads.doubtful(claim.task)):
         grouped.setdefault(claim.task.key, []).append((frozenset(claim.task.items), claim))
     return {key: group[-MOST_PAIRED:] for key, group in grouped.items()}

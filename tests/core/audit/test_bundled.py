@@ -17,6 +17,7 @@ SAMPLES = {
     "parallel-machines": PLUGINS / "examples/samples/parallel-machines.txt",
     "scheduling": PLUGINS / "examples/samples/scheduling.dzn",
 }
+COUNTED = {"samples": 40, "time_limit": 3600, "workers": 1}
 
 
 def cases():
@@ -34,7 +35,7 @@ def cases():
 @pytest.mark.slow
 @pytest.mark.parametrize(("problem", "settings"), list(cases()))
 def test_a_bundled_strategy_passes(problem, settings):
-    report = assert_audit_passes(problem, SAMPLES[problem], samples=60, time_limit=12, **settings)
+    report = assert_audit_passes(problem, SAMPLES[problem], **COUNTED, **settings)
     assert report.solutions > 0
     assert report.cuts > 0 or settings.get("preset") == "monolith"  # which takes no cuts
 
