@@ -180,7 +180,8 @@ def _joined(task: Task, more: Sequence[Any]) -> tuple[Any, ...]:
 
 def _in_same_order(fewer: _Answer, more: _Answer) -> bool:
     """Where items repeat or form a sequence, a set does not say that one task holds another."""
-    return fewer.task.items == tuple(item for item in more.task.items if item in fewer.items)
+    shared = tuple(item for item in more.task.items if item in fewer.items)
+    return len(more.items) == len(more.task.items) and fewer.task.items == shared
 
 
 def _proven(outcome: Outcome) -> str:

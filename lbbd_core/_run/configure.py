@@ -34,6 +34,11 @@ class Layer:
     data: Mapping[str, Any]
     error: Callable[..., InputError] = _unplaced
 
+    @property
+    def from_python(self) -> bool:
+        """Whether it may hold objects where a file has only paths."""
+        return self.error is _unplaced
+
     @classmethod
     def from_file(cls, path: Path) -> Layer:
         document = read_document(path)
@@ -79,10 +84,7 @@ class Configuration:
         for key in PATH_SETTINGS:
             if isinstance(given.get(key), os.PathLike):
                 given[key] = os.fspath(given[key])
-        if (
-            not isinstance(given.get("instance"), str)
-            and self._source(("instance",)).error is _unplaced
-        ):
+        if not isinstance(given.get("instance"), str) and self._source(("instance",)).from_python:
             self.instance = given.pop("instance", None)
 
         self._refuse_misplaced(given)
@@ -108,7 +110,7 @@ class Configuration:
         source = max(reversed(self._layers), key=lambda layer: _depth(layer.data, keys))
         if _depth(source.data, keys):
             return source
-        return next((layer for layer in self._layers if layer.error is not _unplaced), source)
+        return next((layer for layer in self._layers if not layer.from_python), source)
 
     def _name_classes(self, given: dict[str, Any]) -> None:
         def named(value: Any) -> Any:

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import hashlib
 import importlib.metadata
 import inspect
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import cloudpickle
 import pluggy
 
 from lbbd_core._cuts.nogood import NoGood
@@ -24,6 +22,7 @@ from lbbd_core._masters.solver import Solver
 from lbbd_core._model import hooks as specifications
 from lbbd_core._model.cuts import CutGenerator, Strengthener
 from lbbd_core._model.problem import Problem
+from lbbd_core._run.plugin_file import PluginFile, is_own
 from lbbd_core.subproblems._ready import Structural
 
 _OFFERS: dict[str, type] = {
@@ -46,6 +45,7 @@ class Registry:
         self.manager.add_hookspecs(specifications)
         self.broken: dict[str, str] = {}
         self.adopted: list[type] = []
+        self.files: dict[str, PluginFile] = {}
         self._offered: dict[type, list[Any]] = {
             Problem: [],
             CutGenerator: [NoGood, Structural],
@@ -61,10 +61,14 @@ class Registry:
 
     def add(self, plugin: object) -> None:
         """Register a file of Python, a module, a class, or an object with hooks."""
-        is_file = isinstance(plugin, str | PathLike)
-        name = str(plugin) if is_file else getattr(plugin, "__name__", type(plugin).__name__)
+        name = getattr(plugin, "__name__", type(plugin).__name__)
         try:
-            self._register(_import_file(Path(name)) if is_file else plugin, name)
+            if isinstance(plugin, str | PathLike):
+                name = fspath(plugin)
+                file = plugin if isinstance(plugin, PluginFile) else PluginFile(Path(name))
+                self.files[name] = file
+                plugin = file.load()
+            self._register(plugin, name)
         except InputError:
             raise
         except (Exception, SystemExit) as error:
@@ -217,7 +221,7 @@ def _defined_in(module: ModuleType) -> list[Any]:
         value
         for value in vars(module).values()
         if inspect.isclass(value)
-        and value.__module__ == module.__name__
+        and is_own(value, module)
         and issubclass(value, tuple(_OFFERS.values()))
         and "name" in vars(value)
     ]
@@ -237,22 +241,3 @@ def _beside(problem: type[Problem[Any]]) -> Iterator[Any]:
                 for value in list(scope.values()):
                     if isinstance(value, type) and isinstance(vars(value).get("name"), str):
                         yield value
-
-
-def _import_file(path: Path) -> ModuleType:
-    if not path.is_file() or path.suffix != ".py":
-        raise InputError("there is no such Python file", path)
-    source = path.read_bytes()
-    digest = hashlib.sha256(bytes(path.resolve()) + source).hexdigest()[:12]
-    name = f"lbbd_plugin_{digest}"
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path.resolve())
-        try:
-            exec(compile(source, module.__file__, "exec", dont_inherit=True), vars(module))
-        except BaseException:
-            del sys.modules[name]
-            raise
-        # Workers then get the code itself, and need neither the file nor a shared disk.
-        cloudpickle.register_pickle_by_value(module)
-    return sys.modules[name]

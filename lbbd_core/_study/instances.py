@@ -6,14 +6,50 @@ import glob
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
+from typing import Any
+
+import cloudpickle
 
 from lbbd_core._errors import InputError
+from lbbd_core._run.fingerprint import fingerprint
 
 _VARIABLE = re.compile(r"\$\{(\w+)\}|\$([A-Za-z_]\w*)")
 MOST_GROUPS = 12
+
+
+class Held:
+    """An instance from memory, as it was when the study began. It unpickles as the instance."""
+
+    def __init__(self, name: str, instance: Any) -> None:
+        try:
+            self.pickled: bytes = cloudpickle.dumps(instance)
+        except Exception as error:
+            raise InputError(f"it cannot be sent to a worker: {error}") from error
+        self.digest = fingerprint([name, type(instance).__name__, instance])
+
+    def __reduce__(self) -> tuple[Any, tuple[bytes]]:
+        return cloudpickle.loads, (self.pickled,)
+
+
+def split_off_objects(given: Any) -> tuple[Any, dict[str, Any]]:
+    """The patterns among a Python caller's ``instances``, and the rest by name."""
+
+    def is_pattern(value: Any) -> bool:
+        if type(value) in (list, tuple):
+            return all(isinstance(each, str | os.PathLike) for each in value)
+        return value is None or isinstance(value, str | os.PathLike)
+
+    if isinstance(given, Mapping):
+        patterns = {key: value for key, value in given.items() if is_pattern(value)}
+        return patterns, {str(key): value for key, value in given.items() if key not in patterns}
+    if is_pattern(given):
+        return given, {}
+    each = list(given) if type(given) in (list, tuple) else [given]
+    objects = {f"instance-{n}": one for n, one in enumerate(each, 1) if not is_pattern(one)}
+    return [one for one in each if is_pattern(one)], objects
 
 
 def find(pattern: str, folder: Path, but: Collection[Path] = ()) -> list[Path]:
@@ -36,11 +72,13 @@ def named(paths: Iterable[Path]) -> dict[str, Path]:
     distinct: dict[Path, Path] = {}
     for path in paths:
         distinct.setdefault(path.resolve(), path)
+    if not distinct:
+        return {}
     root = os.path.commonpath([path.parent for path in distinct.values()])
     return {_as_text(path.relative_to(root).as_posix()): path for path in distinct.values()}
 
 
-def members(pattern: str, instances: dict[str, Path], folder: Path) -> list[str]:
+def members(pattern: str, instances: Mapping[str, Path | Held], folder: Path) -> list[str]:
     """The instances that a group's pattern matches by name or, failing that, by path."""
 
     def matches(name: str) -> bool:
@@ -51,7 +89,11 @@ def members(pattern: str, instances: dict[str, Path], folder: Path) -> list[str]
     found = list(filter(matches, instances))
     if not found and ("/" in pattern or "$" in pattern):
         paths = {path.resolve() for path in find(pattern, folder)}
-        found = [name for name, path in instances.items() if path.resolve() in paths]
+        found = [
+            name
+            for name, path in instances.items()
+            if isinstance(path, Path) and path.resolve() in paths
+        ]
     if not found:
         raise InputError(f"no instance of the study matches {pattern!r}")
     return found

@@ -21,7 +21,7 @@ from lbbd_core._model.problem import Problem
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job, load_problem
 from lbbd_core._study.folder import Entry, Manifest, Record, StrategyEntry
-from lbbd_core._study.instances import files_of
+from lbbd_core._study.instances import Held, files_of
 from lbbd_core._study.order import Order
 from lbbd_core._study.spec import Spec, Strategy
 
@@ -75,18 +75,29 @@ class Plan:
         return found
 
     def _configuration(self, instance: str, strategy: Strategy) -> Configuration:
-        last = {"instance": str(self._spec.instances[instance])}
+        if isinstance(given := self._spec.instances[instance], Held):
+            own = Layer({"instance": cloudpickle.loads(given.pickled)})
+            return Configuration([*strategy.layers, own])
+        last = {"instance": str(given)}
         return Configuration([*strategy.layers, Layer(last, strategy.layers[0].error)])
 
     def _add(self, instance: str, strategy: Strategy, read: dict[str, Any]) -> None:
-        configuration = self._configuration(instance, strategy)
+        given = self._spec.instances[instance]
+        held = given if isinstance(given, Held) else None
+        try:
+            configuration = self._configuration(instance, strategy)
+        except InputError as error:
+            if held is None or not (error.place or "").startswith("setting instance"):
+                raise
+            raise InputError(f"{error.cause} (instance {instance!r})", place=error.place) from None
         settings = configuration.settings
         if self._spec.keys.seeds and any("seed" in layer.data for layer in strategy.layers):
             configuration.refuse("the study has `seeds`; give one or the other", "seed")
         if strategy.name not in self._strategies:
             self._strategies[strategy.name] = self._described(configuration, strategy)
         described = self._strategies[strategy.name]
-        configuration.instance = read.get(described.variant)
+        if held is None:
+            configuration.instance = read.get(described.variant)
         try:
             problem = Job(configuration).problem
             resolution = float(problem.resolution())
@@ -101,7 +112,7 @@ class Plan:
         read[described.variant] = problem.instance
 
         paths = {
-            "instance": [str(self._spec.instances[instance])],
+            "instance": [] if held else [str(given)],
             "plugins": [os.path.abspath(path) for path in settings.plugins],
             "start": [os.path.abspath(settings.start)] if settings.start else [],
         }
@@ -109,8 +120,20 @@ class Plan:
         objects = [plugin for plugin in _values(strategy, ["plugins"]) if not _is_path(plugin)]
         # No layer names a file, since a worker may have its copies somewhere else.
         bare = [{k: v for k, v in x.data.items() if k not in paths} for x in strategy.layers]
-        layers = cloudpickle.dumps([*bare, objects])
         code = _sources(strategy, ("problem", "plugins", "cuts", "strengthen"))
+        registry = configuration.registry
+        objects += registry.adopted  # a class travels without the rest of its module
+        code += [_source(kind) for kind in registry.adopted]
+        if siblings := _siblings(configuration):
+            contents += siblings
+            objects, paths["plugins"] = [*registry.files.values(), *objects], []
+        if held is not None:
+            contents.append(held.digest)
+            bare.append({"instance": held})
+        if configuration.start is not None:
+            contents.append(_digest(configuration.start.solution))
+            bare.append({"start": configuration.start})
+        layers = cloudpickle.dumps([*bare, objects])
         for seed in self._spec.keys.seeds or [settings.seed]:
             key = _digest(contents, code, {**described.settings, "seed": seed}, _version())
             self._repeats[key] += 1  # two strategies that are the same still run apart
@@ -131,7 +154,7 @@ class Plan:
         variant = _digest(
             settings.problem,
             configuration.options.model_dump(mode="json"),
-            [self._contents(path) for path in settings.plugins],
+            [self._contents(path) for path in settings.plugins] + _siblings(configuration),
             _sources(strategy, ("problem", "plugins")),
         )
         return StrategyEntry(
@@ -160,14 +183,19 @@ def _is_path(value: Any) -> bool:
 
 def _sources(strategy: Strategy, keys: Iterable[str]) -> list[str]:
     """The code of the classes and objects that a Python caller gave in place of names."""
+    return [_source(value) for value in _values(strategy, keys) if not _is_path(value)]
 
-    def source(value: Any) -> str:
-        try:
-            return inspect.getsource(value)
-        except (OSError, TypeError):
-            return hashlib.sha256(cloudpickle.dumps(value)).hexdigest()
 
-    return [source(value) for value in _values(strategy, keys) if not _is_path(value)]
+def _source(value: Any) -> str:
+    try:
+        return inspect.getsource(value)
+    except (OSError, TypeError):
+        return hashlib.sha256(cloudpickle.dumps(value)).hexdigest()
+
+
+def _siblings(configuration: Configuration) -> list[str]:
+    files = configuration.registry.files.values()
+    return [_digest_files(file.siblings) for file in files if file.siblings]
 
 
 def _digest_files(files: Mapping[str, bytes]) -> str:

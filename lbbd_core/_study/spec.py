@@ -48,7 +48,7 @@ class StudyKeys(BaseModel):
 
     format: int = Field(default=1, ge=1, le=1)
     title: str | None = None
-    instances: Annotated[dict[str, Patterns], BeforeValidator(_by_group), Field(min_length=1)]
+    instances: Annotated[dict[str, Patterns], BeforeValidator(_by_group)]
     groups: dict[str, Patterns] = {}
     seeds: Annotated[Seeds, BeforeValidator(_listed)] | None = None
     strategies: dict[str, dict[str, Any] | None] = {}
@@ -83,6 +83,7 @@ class Spec:
         self._layers = [self._file, *flags]
         for layer in self._layers:
             _refuse_strange_keys(layer, StudyKeys.model_fields)
+        self._held: dict[str, instances.Held] = {}
         self.keys = self._study_keys()
         self.title = self.keys.title or (study.stem if isinstance(study, Path) else "Study")
         if self.keys.seeds and len(set(self.keys.seeds)) < len(self.keys.seeds):
@@ -101,11 +102,23 @@ class Spec:
 
     def _study_keys(self) -> StudyKeys:
         given = {key: value for layer in self._layers for key, value in layer.data.items()}
+        source = next((x for x in reversed(self._layers) if "instances" in x.data), None)
+        if source is not None and source.from_python:
+            given["instances"] = self._without_objects(given.get("instances"))
         try:
             return StudyKeys.model_validate({k: v for k, v in given.items() if v is not None})
         except ValidationError as error:
             keys, cause = validation_problem(StudyKeys, error)
             self.refuse(cause, *keys)
+
+    def _without_objects(self, given: Any) -> Any:
+        patterns, objects = instances.split_off_objects(given)
+        for name, instance in objects.items():
+            try:
+                self._held[name] = instances.Held(name, instance)
+            except InputError as error:
+                self.refuse(error.cause, "instances", name)
+        return (patterns or {}) if objects else patterns
 
     def _strategies(self) -> list[Strategy]:
         if not self.keys.strategies and not self.keys.grid:
@@ -161,8 +174,13 @@ class Spec:
             return instances.members(pattern, self.instances, self._folder)
 
         paths = self._matched("instances", self.keys.instances, find)
-        self.instances = instances.named(itertools.chain(*paths.values()))
-        names = {path.resolve(): name for name, path in self.instances.items()}
+        files = instances.named(itertools.chain(*paths.values()))
+        for name in files.keys() & self._held.keys():
+            self.refuse("a file of the study has this name too", "instances", name)
+        self.instances: dict[str, Path | instances.Held] = {**files, **self._held}
+        if not self.instances:
+            self.refuse("name at least one instance", "instances")
+        names = {path.resolve(): name for name, path in files.items()}
         groups = {group: [names[p.resolve()] for p in paths[group]] for group in paths if group}
         groups |= self._matched("groups", self.keys.groups, members)
         self.groups = {group: list(dict.fromkeys(found)) for group, found in groups.items()}

@@ -122,3 +122,30 @@ def test_a_key_changes_with_what_the_run_depends_on_and_with_nothing_else(desk):
     assert [key in (a, b) for key in keys()] == [True, False]
     desk.write("picks.py", (desk.path / "picks.py").read_text() + "# edited")
     assert a not in keys()
+
+
+def from_memory(desk, instances, **more):
+    study = {"problem": "least", "plugins": [desk.path / "picks.py"], "strategies": {"one": {}}}
+    return Study({**study, "instances": instances, **more}, desk.out).plan.manifest
+
+
+def test_instances_from_memory_are_named_grouped_and_keyed_by_their_contents(desk):
+    given = {"files": desk.path / "data/a.txt", "odd": [1, 3], "even": [2, 4]}
+    before = from_memory(desk, given, groups={"held": ["odd", "ev*"]})
+    assert before.groups == {"files": ["a.txt"], "held": ["odd", "even"]}
+    after = from_memory(desk, {**given, "odd": [1, 5], "even": [2, 4]})
+    assert [run.instance for run in after.runs if run not in before.runs] == ["odd"]
+    listed = from_memory(desk, [[1], [2]])
+    assert [run.instance for run in listed.runs] == ["instance-1", "instance-2"]
+    with pytest.raises(InputError, match=r"instances\.lazy: it cannot be sent to a worker"):
+        from_memory(desk, {"lazy": (n for n in range(3))})
+
+
+def test_a_key_notices_an_imported_sibling_and_no_other(desk):
+    desk.write("picks.py", (desk.path / "picks.py").read_text() + "\nimport tuning\n")
+    desk.write("tuning.py", "WIDTH = 1")
+    first = planned(desk, ONE).runs
+    desk.write("notes.py", "WIDTH = 2")
+    assert planned(desk, ONE).runs == first
+    desk.write("tuning.py", "WIDTH = 2")
+    assert not set(planned(desk, ONE).runs) & set(first)
