@@ -58,9 +58,8 @@ def _run(order: Order) -> Record:
     try:
         *layers, objects = pickle.loads(order.layers)
         last = {
-            "instance": order.paths["instance"][0],
+            **{key: path for key in ("instance", "start") for path in order.paths[key]},
             "plugins": [*order.paths["plugins"], *objects],
-            "start": next(iter(order.paths["start"]), None),
             "seed": order.entry.seed,
         }
         result = Job(Configuration([Layer(data) for data in (*layers, last)])).solve([_clock])
