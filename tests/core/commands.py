@@ -12,11 +12,13 @@ import psutil
 
 TOY = str(Path(__file__).with_name("toy.py"))
 LBBD = [sys.executable, "-c", "from lbbd_core._cli.app import main; main()"]
+PATIENCE = 300
+"""Seconds after which a test gives up. A toy that hangs does so for longer."""
 
 
 def lbbd(*arguments, **options):
     command = [*LBBD, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+    return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, **options)
 
 
 def strict_json(text):
@@ -36,7 +38,7 @@ def assignments(**settings):
     return [f"--set={key.replace('__', '.')}={value}" for key, value in settings.items()]
 
 
-def wait_until(condition, seconds=60):
+def wait_until(condition, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "it never happened"

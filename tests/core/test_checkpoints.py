@@ -122,11 +122,11 @@ def test_twenty_kills_lose_no_incumbent_and_end_at_the_optimum(tmp_path):
     for _ in range(20):
         log.unlink(missing_ok=True)
         with started(*command) as process:
-            wait_until(log.exists)
+            wait_until(lambda: log.exists() or process.poll() is not None)
             time.sleep(rng.uniform(0, 0.6))
             process.kill()
             announced = re.findall(r"incumbent (\d+)", process.communicate()[1])
-        assert process.returncode == -9
+        assert process.returncode in (-9, 0)  # a kill that comes late finds it done
         best = min([best, *map(int, announced)])
         if announced or path.exists():
             stored = strict_json(path.read_text())

@@ -168,21 +168,26 @@ def test_help_imports_no_heavy_library():
 
 
 def test_a_pipe_is_not_flooded_with_incumbents(call):
-    _, out, err = call("solve", "split", "-", "--time-limit=0.5", "--workers=1", "--json")
-    incumbents = [point for point in strict_json(out)["trace"] if point["event"] == "incumbent"]
-    assert len(err.splitlines()) <= 4 and incumbents
+    flags = ["--preset=tree", "--set=iteration_limit=8", "--workers=1", "--json"]
+    _, out, err = call("solve", "split", "-", *flags)
+    result = strict_json(out)
+    assert sum(point["event"] == "incumbent" for point in result["trace"]) > 3
+    assert len(err.splitlines()) <= 2 + result["seconds"]
 
 
 def test_a_terminal_gets_a_live_line_and_its_cursor_back():
     ours, theirs = pty.openpty()
-    command = [*LBBD, "solve", "split", "-", "--plugin", TOY, "--time-limit=1", "--workers=1"]
+    command = [*LBBD, "solve", "split", "-", "--plugin", TOY, "--workers=1"]
     env = {**os.environ, "TERM": "xterm"}
-    with subprocess.Popen(command, stdout=theirs, stderr=theirs, env=env):
+    with subprocess.Popen(command, stdout=theirs, stderr=theirs, env=env) as process:
         os.close(theirs)
-        screen = b""
+        screen, stopped = b"", False
         with suppress(OSError):
             while chunk := os.read(ours, 4096):
                 screen += chunk
+                if screen.count(b"incumbent") > 1 and not stopped:
+                    process.send_signal(signal.SIGINT)
+                    stopped = True
     os.close(ours)
-    assert screen.count(b"incumbent") > 1 and b"time limit after" in screen
+    assert stopped and b"interrupted after" in screen
     assert screen.rindex(b"\x1b[?25h") > screen.rindex(b"\x1b[?25l")

@@ -83,8 +83,6 @@ class Even(Subproblem):
         time.sleep(options.pause)
         if options.mishap == "die":
             os._exit(9)
-        if options.mishap == "freeze":
-            ctypes.PyDLL(None).sleep(120)  # holds the interpreter's lock
         if options.mishap == "raise":
             raise ZeroDivisionError("no luck")
         if options.mishap == "feast" and 100 in task.items:
@@ -102,6 +100,10 @@ class Least(Problem):
     def read(cls, path, options):
         files = sorted(path.iterdir()) if path.is_dir() else [Path(path)]
         return [int(word) for file in files for word in file.read_text().split()]
+
+    def why_infeasible(self):
+        if self.options.mishap == "freeze":  # here, since a task is not begun after the deadline
+            ctypes.PyDLL(None).sleep(900)  # holds the interpreter's lock
 
     def master(self):
         return InOrder(self)

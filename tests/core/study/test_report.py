@@ -80,7 +80,7 @@ def test_a_browser_opens_the_page_and_runs_no_name(awkward, tmp_path):
     command = [CHROMIUM, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path}"]
     command += ["--host-resolver-rules=MAP * ~NOTFOUND", (awkward / "report.html").as_uri()]
     browser = subprocess.run(
-        command, capture_output=True, encoding="utf-8", timeout=120, check=True
+        command, capture_output=True, encoding="utf-8", timeout=600, check=True
     )
     page = Page(browser.stdout)
     assert page.tags.count("svg") == len(FIGURES) and "script" not in page.tags

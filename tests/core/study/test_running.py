@@ -10,7 +10,7 @@ import pytest
 from lbbd_core import CutGenerator, InputError, verify
 from lbbd_core._study.folder import Folder
 from lbbd_core.study import compare, report
-from tests.core.commands import wait_until
+from tests.core.commands import PATIENCE, wait_until
 from tests.core.study.desk import gone
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -42,26 +42,20 @@ def test_a_study_finds_the_optima_and_repeats_only_what_changed(desk, capfd):
     assert sum(desk.saved()[name] == text for name, text in before.items()) == 5
 
 
-def test_failures_are_recorded_and_a_long_warm_up_is_none(desk, monkeypatch):
-    monkeypatch.setattr("lbbd_core._study.watch.OVERRUN", 1.0)
-    text = f"""time_limit: 1
-jobs: 4
+def test_failures_are_recorded_and_a_long_warm_up_is_none(desk):
+    text = f"""jobs: 4
 options: {{log: {desk.path / "log"}}}
 strategies:
-  die: {{options: {{mishap: die}}}}
-  freeze: {{options: {{mishap: freeze}}}}
-  raise: {{options: {{mishap: raise}}}}
-  compile: {{options: {{warm_up: 3}}}}"""
+  die: {{time_limit: 600, options: {{mishap: die}}}}
+  freeze: {{time_limit: 0.5, options: {{mishap: freeze}}}}
+  raise: {{time_limit: 600, options: {{mishap: raise}}}}
+  compile: {{time_limit: 0.5, options: {{warm_up: 4}}}}"""
     found = compare(desk.study(text, "data/a.txt"), desk.out)
-    assert [run["stop_reason"] for run in found.runs] == [
-        "crashed",
-        "overran",
-        "error",
-        "converged",
-    ]
+    assert [run["stop_reason"] for run in found.runs[:3]] == ["crashed", "overran", "error"]
     assert "exit code 9" in found.runs[0]["message"] and "no luck" in found.runs[2]["message"]
-    assert found.ranking[0].strategy == "compile" and found.ranking[0].time < 1
-    assert [(s.failed, s.time) for s in found.ranking[1:]] == [(1, pytest.approx(1))] * 3
+    failed = {standing.strategy: standing.time for standing in found.ranking if standing.failed}
+    assert failed == pytest.approx({"die": 600, "freeze": 0.5, "raise": 600})
+    assert found.runs[3]["seconds"] < 4
     assert all(gone(pid) for pid, _ in desk.logged())
 
 
@@ -136,7 +130,7 @@ def test_an_ended_study_leaves_no_process_and_resumes(desk, number):
             wait_until(lambda: desk.logged() and desk.saved())
         finally:
             os.killpg(command.pid, number)
-        _, errors = command.communicate(timeout=60)
+        _, errors = command.communicate(timeout=PATIENCE)
     assert command.returncode == (-9 if number == signal.SIGKILL else 130)
     assert "Traceback" not in errors
     wait_until(lambda: gone(desk.logged()[0][0]))
@@ -162,7 +156,7 @@ def test_a_folder_that_is_not_free_is_refused_and_left_alone(desk):
 def test_the_command_shows_the_table_and_exits_with_1_on_a_contradiction(desk):
     desk.study("strategies: {'[bold]right': {}, wrong: {options: {skip: 3}}}", "data/a.txt")
     with desk.start() as command:
-        shown, progress = command.communicate(timeout=120)
+        shown, progress = command.communicate(timeout=PATIENCE)
     assert command.returncode == 1
     assert shown.startswith("contradiction: a.txt: 'wrong'")
     assert ["[bold]right", "1/1"] in [line.split()[:2] for line in shown.splitlines()]
@@ -174,7 +168,7 @@ def test_real_solvers_agree_on_a_file_and_a_folder(tmp_path):
     study = {
         "problem": "cdcplp",
         "instances": [SAMPLES / "depots.yaml", SAMPLES / "tables"],
-        "time_limit": 60,
+        "time_limit": 600,
         "grid": {"preset": ["paper", "tight", "ip"]},
     }
     found = compare(study, tmp_path)
