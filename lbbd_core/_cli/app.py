@@ -2,11 +2,9 @@
 
 import importlib
 import io
-import os
 import pkgutil
 import signal
 import sys
-import threading
 from contextlib import suppress
 from importlib import metadata
 from typing import Annotated
@@ -18,6 +16,8 @@ from lbbd_core._cli import commands
 from lbbd_core._cli.terminal import Exit, complain
 from lbbd_core._errors import InputError, LbbdError, collecting_warnings
 from lbbd_core._run.registry import Registry
+from lbbd_core._workers.shutdown import exit_now
+from lbbd_core._workers.threads import left_behind
 
 
 def _show_version(wanted: bool) -> None:
@@ -83,14 +83,11 @@ def main() -> None:
         if isinstance(leaving.code, str):
             complain("error", leaving.code)
         code = Exit.FAILED if isinstance(leaving.code, str) else leaving.code or 0
-    if any(thread.name == "lbbd" for thread in threading.enumerate()):
+    if left_behind(patience=0):  # or it would have the time to print below the result
         # A solver that ignored its stop is still running, and an orderly exit would crash it.
         for child in psutil.Process().children(recursive=True):
             with suppress(psutil.Error):
                 if "resource_tracker" not in " ".join(child.cmdline()):  # it tidies up, and ends
                     child.kill()
-        for stream in (sys.stdout, sys.stderr):
-            with suppress(OSError):
-                stream.flush()
-        os._exit(code)
+        exit_now(code)
     sys.exit(code)

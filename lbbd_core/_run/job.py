@@ -152,10 +152,9 @@ class Job:
 
     def _supervised(self, state: RunState, checker: Checker) -> LbbdError | None:
         try:
-            returned = supervise(lambda: self._work(state, checker), state)
-            stuck = list(checker.dispatcher.workers.running)
-            if not returned and stuck and state.stop_reason is StopReason.TIME_LIMIT:
-                return RunError(f"the subproblem failed on {stuck[0]}: it ignored its time limit")
+            running = checker.dispatcher.workers.running
+            if stuck := supervise(lambda: self._work(state, checker), state, running):
+                return RunError(f"the subproblem failed on {stuck}: it ignored its time limit")
             return None
         except LbbdError as error:
             return error

@@ -6,37 +6,51 @@ clock and interrupt solvers, and can return the best result so far even if the w
 
 from __future__ import annotations
 
+import multiprocessing
 import signal
 import threading
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import wait
 from contextlib import contextmanager
 
 from lbbd_core._engine.state import RunState
 from lbbd_core._model.enums import StopReason
+from lbbd_core._model.subproblem import Task
+from lbbd_core._workers.grace import Grace
+from lbbd_core._workers.shutdown import guard_shutdown
 from lbbd_core._workers.threads import in_thread
 
 TICK = 0.04
 GRACE = 0.7
 """Seconds that the work has to come back, once it is told to stop."""
 
+_POOLS = ("multiprocessing.pool", "concurrent.futures.process")
 
-def supervise(work: Callable[[], None], state: RunState) -> bool:
-    """Run ``work`` and raise what it raises. Return False if it had to be left behind."""
+
+def supervise(work: Callable[[], None], state: RunState, running: Sequence[Task]) -> Task | None:
+    """Run ``work`` and raise what it raises, or leave it behind if it does not stop.
+
+    Return the task, of those ``running``, that ignored the time limit, if any did. That is an
+    error, so a busy machine is no reason for it.
+    """
+    guard_shutdown()
     future = in_thread(work)
-    leave_at = None
+    grace, late = None, list[Task]()
     while not wait([future], timeout=TICK).done:
         if state.budget.expired():
             state.stop(StopReason.TIME_LIMIT)  # an earlier reason stands
             state.signal.interrupt()
-            leave_at = leave_at or time.monotonic() + _grace(state)
-            if time.monotonic() > leave_at:
-                return False
+            if grace is None:
+                grace = Grace(_grace(state))
+                late = list(running) if state.stop_reason is StopReason.TIME_LIMIT else []
+            over = grace.over() if late else grace.over_by_the_clock()
+            late = [task for task in late if any(task is other for other in list(running))]
+            if over and not future.done():
+                return next(iter(late), None)
         if state.started:
             state.events.emit("lbbd_tick", wait=0.01, run=state)
     future.result()
-    return True
+    return None
 
 
 def _grace(state: RunState) -> float:
@@ -50,10 +64,16 @@ def on_signals(handler: Callable[[], None]) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    numbers = (signal.SIGINT, signal.SIGTERM)
+    numbers = [signal.SIGINT] if _in_a_pool() else [signal.SIGINT, signal.SIGTERM]
     before = [signal.signal(number, lambda *_: handler()) for number in numbers]
     try:
         yield
     finally:
         for number, previous in zip(numbers, before, strict=True):
             signal.signal(number, signal.SIG_DFL if previous is None else previous)
+
+
+def _in_a_pool() -> bool:
+    """A pool ends its workers with SIGTERM, and waits for ever for one that lives on."""
+    program = getattr(multiprocessing.current_process(), "_target", None)
+    return getattr(program, "__module__", None) in _POOLS

@@ -17,6 +17,7 @@ from lbbd_core._study.plan import Plan
 from lbbd_core._study.report import write_runs
 from lbbd_core._study.spec import Spec
 from lbbd_core._study.watch import run_order
+from lbbd_core._workers.process import pickle_script_by_value
 from lbbd_core._workers.warm import MOST_WARM, WarmWorkers
 
 
@@ -26,6 +27,7 @@ class Study:
     def __init__(
         self, study: Path | Mapping[str, Any], out: Path, flags: Sequence[Layer] = ()
     ) -> None:
+        pickle_script_by_value()
         self.spec = Spec(study, flags, out)
         self.plan = Plan(self.spec)
         self.folder = Folder(out)

@@ -10,6 +10,7 @@ from lbbd_core._study.folder import Record
 from lbbd_core._study.order import Order
 from lbbd_core._study.worker import measured_run
 from lbbd_core._workers import hardware
+from lbbd_core._workers.grace import Grace
 from lbbd_core._workers.threads import in_thread
 from lbbd_core._workers.warm import QuietWorker, WarmWorkers
 
@@ -35,13 +36,16 @@ def run_order(order: Order, workers: WarmWorkers, reuse: bool) -> Record:
 
 def _watch(order: Order, worker: QuietWorker) -> tuple[Record, bool]:
     sent, peak, starts = time.monotonic(), 0.0, list[float]()
-    allowed = math.inf if order.time_limit is None else 1.1 * order.time_limit + OVERRUN
+    allowed = math.inf if order.time_limit is None else 1.1 * order.time_limit
     answer = in_thread(
         lambda: worker.call(measured_run, order, heard=lambda _: starts.append(time.monotonic()))
     )
+    grace = None
     while not wait([answer], timeout=0.25).done:
         peak = max(peak, hardware.memory(worker.pid, children=True))
-        if time.monotonic() > (starts[0] + allowed if starts else sent + WARM_UP):
+        if starts and time.monotonic() > starts[0] + allowed:
+            grace = grace or Grace(OVERRUN, worker.pid)
+        if grace.over() if grace else not starts and time.monotonic() > sent + WARM_UP:
             break
     seconds, healthy = time.monotonic() - starts[0] if starts else 0.0, False
     if not answer.done():

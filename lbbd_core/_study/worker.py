@@ -6,7 +6,6 @@ import gc
 import pickle
 import signal
 import sys
-import threading
 
 from lbbd_core._errors import Fault, LbbdError, explain
 from lbbd_core._model.enums import StopReason
@@ -18,6 +17,7 @@ from lbbd_core._study.order import Order
 from lbbd_core._study.plan import without_paths
 from lbbd_core._workers import hardware
 from lbbd_core._workers.serve import tell
+from lbbd_core._workers.threads import left_behind
 
 MOST_GROWTH_MB = 50
 """What a worker may keep from earlier runs. More would show in the next run's peak."""
@@ -48,10 +48,9 @@ def measured_run(order: Order) -> tuple[Record, bool]:
     _alarm(0)
     peak = max(hardware.memory(), hardware.peak_memory() if exact else 0)
     hardware.release_memory()
-    solver_left = any(_lingers(t) for t in threading.enumerate() if t.name == "lbbd")
     grown = hardware.memory() > (_clock.warm_memory or 0) + MOST_GROWTH_MB
     record = record.model_copy(update={"peak_memory_mb": peak})
-    return record, not (record.failure or solver_left or grown)
+    return record, not (record.failure or grown or left_behind())
 
 
 def _run(order: Order) -> Record:
@@ -77,11 +76,6 @@ def _run(order: Order) -> Record:
 
 
 def _alarm(seconds: float) -> None:
-    """The kernel then ends a worker that is frozen and whose study was killed. 0 calls it off."""
-    if sys.platform != "win32":
+    """End a frozen worker whose study was killed, which Linux does anyway. 0 calls it off."""
+    if sys.platform != "win32" and sys.platform != "linux":
         signal.alarm(int(min(seconds, 1e8)))
-
-
-def _lingers(thread: threading.Thread) -> bool:
-    thread.join(0.2)
-    return thread.is_alive()

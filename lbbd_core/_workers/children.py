@@ -10,6 +10,11 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import IO
 
+_PATH = "LBBD_CHILD_PATH"
+"""Not PYTHONPATH, which would mislead any other Python that the child starts."""
+
+_lifelines: dict[subprocess.Popen[bytes], int] = {}
+
 
 def start_child(
     module: str,
@@ -20,16 +25,48 @@ def start_child(
     """Run a module's ``main`` in a fresh interpreter that finds the modules that this one does.
 
     It has a session of its own, so Ctrl-C reaches only its owner, who decides what that means.
+    Unlike a process of ``multiprocessing``, it can be started from a worker of any pool.
     """
     path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {module} import main; main()", *arguments],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=log,
-        env={**os.environ, **(environment or {}), "PYTHONPATH": path},
-        start_new_session=True,
-    )
+    program = f"import os, sys; sys.path[:] = os.environ.pop({_PATH!r}).split(os.pathsep)"
+    theirs, ours = os.pipe()
+    try:
+        child = subprocess.Popen(
+            [sys.executable, "-c", f"{program}; from {module} import main; main()", *arguments],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            env={**os.environ, **(environment or {}), _PATH: path},
+            start_new_session=True,
+            pass_fds=[theirs] if sys.platform == "linux" else [],
+        )
+        _lifelines[child] = os.dup(ours)
+        _kill_on_hangup(theirs, child.pid)
+        return child
+    finally:
+        os.close(theirs)
+        os.close(ours)
+
+
+def _kill_on_hangup(pipe: int, group: int) -> None:
+    """Linux kills the group when the pipe's other end closes, so also when we are killed. Unlike
+    ``end_with_owner``, this works while the child starts or holds its interpreter's lock."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETOWN, -group)
+            fcntl.fcntl(pipe, fcntl.F_SETSIG, signal.SIGKILL)
+            fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC)
+
+
+def _drop_lifelines() -> None:
+    while _lifelines:
+        os.close(_lifelines.popitem()[1])
+
+
+if sys.platform == "linux":  # or a fork of the owner would keep the children alive
+    os.register_at_fork(after_in_child=_drop_lifelines)
 
 
 def end_child(child: subprocess.Popen[bytes]) -> None:
@@ -39,6 +76,7 @@ def end_child(child: subprocess.Popen[bytes]) -> None:
             os.killpg(child.pid, signal.SIGKILL)
     child.kill()
     child.wait()
+    os.close(_lifelines.pop(child))
     for pipe in filter(None, (child.stdin, child.stdout)):
         with suppress(OSError):
             pipe.close()

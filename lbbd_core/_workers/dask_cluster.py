@@ -15,6 +15,7 @@ from typing import Any
 from lbbd_core._errors import InputError, RunError, Unreachable
 from lbbd_core._workers.children import end_child, last_words, start_child
 from lbbd_core._workers.dask_visits import leave
+from lbbd_core._workers.grace import Grace
 
 LOCAL = "local"
 CONNECT_SECONDS = 10
@@ -128,7 +129,9 @@ class Connection:
         if self.client is not None:
             leaving = threading.Thread(target=self._leave, daemon=True)
             leaving.start()
-            leaving.join(1.0)  # a worker that hangs or has just died would hold up the end
+            grace = Grace(1.0)  # a worker that hangs or has just died would hold up the end
+            while leaving.is_alive() and not grace.over():
+                leaving.join(0.05)
             with suppress(Exception):
                 self.client.close(timeout=1)
         if self.local is not None:

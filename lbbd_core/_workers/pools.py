@@ -2,13 +2,7 @@
 
 from __future__ import annotations
 
-import ctypes
-import os
-import signal
-import sys
-import threading
-import time
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from typing import Protocol
 
 import cloudpickle
@@ -16,6 +10,7 @@ import cloudpickle
 from lbbd_core._errors import RunError
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._workers.process import WorkerProcess, pickle_script_by_value
 from lbbd_core._workers.threads import in_thread
 
 
@@ -32,6 +27,7 @@ class Pool(Protocol):
 
 
 def packed(subproblem: Subproblem) -> bytes:
+    pickle_script_by_value()
     try:
         return bytes(cloudpickle.dumps(subproblem))
     except Exception as error:
@@ -55,69 +51,41 @@ class ThreadPool:
         """A thread cannot be killed; its budget tells it to stop."""
 
 
-class WorkerProcess:
+class ProcessPool:
     """A pool of one, so that a death or a hang has one task to blame, and harms no other.
 
-    The worker is a fresh interpreter, never a fork. Through loky it needs no ``__main__`` guard,
-    and takes classes that were defined in a script or a notebook.
+    The worker keeps its subproblem, and all that tasks have left on it, until it is closed.
     """
 
     def __init__(self, subproblem: bytes) -> None:
-        from loky import ProcessPoolExecutor
-
-        self._executor = ProcessPoolExecutor(1)
-        self._loading: Future[Future[None]] = Future()
-        self._closing = threading.Event()
-        self._kept = in_thread(lambda: self._keep(subproblem))
+        try:
+            self.worker = WorkerProcess()
+        except OSError as error:
+            cause = f"a worker process cannot be started ({error}); use `executor: threads`"
+            raise RunError(cause) from error
+        self._loading = in_thread(lambda: self.worker.call(_load, subproblem))
 
     def started(self) -> bool:
-        if not self._loading.done() or not self._loading.result().done():
+        if not self._loading.done():
             return False
-        self._loading.result().result()
+        self._loading.result()
         return True
 
     def submit(self, task: Task, budget: Budget) -> Future[Outcome]:
-        future: Future[Outcome] = self._executor.submit(_solve_in_worker, task, budget)
-        return future
+        return in_thread(lambda: self.worker.call(_solve, task, budget))
 
     def close(self) -> None:
-        self._closing.set()
-        wait([self._kept], timeout=1)
-
-    def _keep(self, subproblem: bytes) -> None:
-        """Linux ties a child's life to the thread that starts it, so this one outlives it."""
-        try:
-            if sys.platform != "win32":  # the mask is inherited, so Ctrl-C cannot hit the start-up
-                from multiprocessing import resource_tracker
-
-                resource_tracker.ensure_running()  # when loky starts it, the mask is cleared
-                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-            self._loading.set_result(self._executor.submit(_start_worker, subproblem, os.getpid()))
-        except Exception as error:
-            self._loading.set_exception(error)
-        self._closing.wait()
-        self._executor.shutdown(wait=True, kill_workers=True)
+        self.worker.close()
 
 
-_PR_SET_PDEATHSIG = 1
 _subproblem: Subproblem
 
 
-def _start_worker(subproblem: bytes, parent: int) -> None:
+def _load(subproblem: bytes) -> None:
     global _subproblem
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the run decides what Ctrl-C means
-    if sys.platform == "linux":  # this works even while a task holds the interpreter's lock
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     _subproblem = cloudpickle.loads(subproblem)
     _subproblem.load()
 
 
-def _end_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os._exit(1)
-
-
-def _solve_in_worker(task: Task, budget: Budget) -> Outcome:
+def _solve(task: Task, budget: Budget) -> Outcome:
     return _subproblem.solve(task, budget)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import pickle
 import signal
 import subprocess
+import sys
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import BrokenExecutor
@@ -16,6 +17,14 @@ import cloudpickle
 from lbbd_core._workers.children import end_child, start_child
 
 T = TypeVar("T")
+
+
+def pickle_script_by_value() -> None:
+    """cloudpickle sends a script's classes as code, unless a pool's spawned worker has renamed
+    the script. No process of ours could import them by that name."""
+    script = sys.modules.get("__mp_main__")
+    if script is not None and script.__name__ == "__mp_main__":
+        cloudpickle.register_pickle_by_value(script)
 
 
 class _RemoteTraceback(Exception):

@@ -14,6 +14,7 @@ import cloudpickle
 
 from lbbd_core._errors import RunError, explain
 from lbbd_core._workers.children import end_with_owner
+from lbbd_core._workers.shutdown import flush_output
 
 _answers: IO[bytes]
 
@@ -36,7 +37,9 @@ def main() -> None:
 
     threading.Thread(target=end_with_owner, args=(listen,), daemon=True).start()
     while True:  # in the main thread, so that a call hears signals
-        _send(_answer(inbox.get()))
+        answer = _answer(inbox.get())
+        flush_output()  # this process ends by being killed
+        _send(answer)
 
 
 def tell(news: Any) -> None:

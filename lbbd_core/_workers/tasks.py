@@ -13,7 +13,8 @@ from lbbd_core._model.budget import Budget
 from lbbd_core._model.enums import StopReason
 from lbbd_core._model.problem import Problem
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
-from lbbd_core._workers.pools import Pool, ThreadPool, WorkerProcess, packed
+from lbbd_core._workers.grace import Grace
+from lbbd_core._workers.pools import Pool, ProcessPool, ThreadPool, packed
 
 HUNG_AFTER = 1.0
 """Seconds past its own time limit after which a task counts as hung."""
@@ -95,13 +96,15 @@ class Workers:
             future = pool.submit(task, own)
             # The shorter budget of a probe or a suggestion is a wish, and no reason to end a run.
             allowed = self._state.budget.within(limit).remaining()
-            hung_at = time.monotonic() + allowed * 1.05 + HUNG_AFTER
+            late_at, grace = time.monotonic() + allowed * 1.05, None
             while not wait([future], timeout=0.05).done:
                 # A worker process does not hear the run's stop signal, and is killed at the end.
                 if self._closed or (self._told_to_stop() and not isinstance(pool, ThreadPool)):
                     return Outcome.unknown()
-                if time.monotonic() > hung_at:
-                    raise _Hung
+                if time.monotonic() > late_at:
+                    grace = grace or Grace(HUNG_AFTER)
+                    if grace.over() and not future.done():
+                        raise _Hung
             return future.result()
         finally:
             self.running.remove(task)
@@ -109,12 +112,15 @@ class Workers:
     def _borrow(self) -> Pool | None:
         """A worker process serves one task at a time, and any other pool serves them all."""
         with self._lock:
+            for idle in self._free:
+                if isinstance(idle, ProcessPool) and not idle.worker.alive():
+                    self._discard(idle)  # it died between tasks, which costs none of them a try
             if not self._free and not self._closed and (pool := self._new_pool()) is not None:
                 self._open.append(pool)
                 self._free.append(pool)
             if not self._free:
                 return None
-            return self._free.pop() if isinstance(self._free[-1], WorkerProcess) else self._free[-1]
+            return self._free.pop() if isinstance(self._free[-1], ProcessPool) else self._free[-1]
 
     def _give_back(self, pool: Pool | None) -> None:
         with self._lock:
@@ -136,12 +142,12 @@ class Workers:
 
             return DaskPool(self._subproblem, settings.workers, settings.scheduler)
         if settings.executor == "processes":
-            return WorkerProcess(self._packed)
+            return ProcessPool(self._packed)
         if settings.subproblem_time_limit is None:
             return None
         if settings.executor == "auto":  # only a process can be held to its limit whatever it does
             try:
-                return WorkerProcess(self._packed)
+                return ProcessPool(self._packed)
             except RunError:
                 pass
         return ThreadPool(self._subproblem)  # so that someone is free to notice a hang

@@ -5,7 +5,10 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
+from lbbd_core._workers.grace import Grace
+
 T = TypeVar("T")
+NAME = "lbbd"
 
 
 def in_thread(function: Callable[[], T]) -> Future[T]:
@@ -18,5 +21,16 @@ def in_thread(function: Callable[[], T]) -> Future[T]:
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=work, name="lbbd", daemon=True).start()
+    threading.Thread(target=work, name=NAME, daemon=True).start()
     return future
+
+
+def left_behind(patience: float = 0.1) -> bool:
+    """Whether any such thread runs on, after a moment for those that are just ending."""
+    threads, grace = [t for t in threading.enumerate() if t.name == NAME], Grace(patience)
+    for thread in threads:
+        while thread.is_alive():
+            if grace.over():
+                return True
+            thread.join(0.02)
+    return False

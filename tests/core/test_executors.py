@@ -1,18 +1,20 @@
 """Where subproblems run, and what happens when one raises, hangs or kills its worker."""
 
+import math
 import os
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import psutil
 import pytest
 
 import lbbd_core as lbbd
+from lbbd_core._run.supervisor import TICK
 from tests.core import toy
-from tests.core.commands import TOY, assignments, saved, strict_json
-from tests.core.commands import lbbd as command
+from tests.core.commands import PATIENCE, TOY, wait_until
 
 DATA = toy.instance(3, items=4, room=99)
 
@@ -55,6 +57,7 @@ def test_no_more_tasks_run_at_once_than_there_are_workers(executor, most, monkey
         running.add(task)
         seen.append(len(running) * budget.threads)
         try:
+            wait_until(lambda: max(seen) >= most)
             return plain(self, task, budget)
         finally:
             running.remove(task)
@@ -68,7 +71,7 @@ def test_no_more_tasks_run_at_once_than_there_are_workers(executor, most, monkey
 
 def test_no_process_starts_while_screening_answers_everything(monkeypatch):
     monkeypatch.setattr(toy.Boxes, "screen", lambda self, task: self.solve(task, None))
-    monkeypatch.setattr("lbbd_core._workers.tasks.WorkerProcess.__init__", lambda *_: 1 / 0)
+    monkeypatch.setattr("lbbd_core._workers.tasks.ProcessPool.__init__", lambda *_: 1 / 0)
     assert lbbd.solve(toy.Toy, DATA, executor="processes").status == "optimal"
 
 
@@ -78,7 +81,9 @@ def test_a_script_without_a_main_guard_can_use_processes(tmp_path):
         Path(TOY).read_text() + "\nimport lbbd_core\nprint('started')\n"
         f"print(lbbd_core.solve(Toy, {DATA}, executor='processes', workers=2).objective)"
     )
-    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
+    done = subprocess.run(
+        [sys.executable, script], capture_output=True, text=True, timeout=PATIENCE
+    )
     assert (done.stdout.split(), done.stderr) == (["started", str(toy.optimum(DATA))], "")
 
 
@@ -91,7 +96,7 @@ def test_a_subproblem_that_cannot_be_sent_says_so():
 
     with pytest.raises(lbbd.RunError, match="Boxes cannot be sent to a worker"):
         lbbd.solve(Locked, DATA, executor="processes")
-    assert lbbd.solve(Locked, DATA, subproblem_time_limit=30).status == "optimal"
+    assert lbbd.solve(Locked, DATA, subproblem_time_limit=600).status == "optimal"
 
 
 @pytest.mark.parametrize(
@@ -126,7 +131,8 @@ def test_a_task_that_keeps_failing_is_named_and_the_best_is_kept(
     with pytest.raises(
         lbbd.RunError, match=rf"failed on task 1 with items \[.*\]: {cause}"
     ) as caught:
-        solve(tmp_path, executor, options, subproblem_time_limit=0.3)
+        limit = 0.3 if mishap in ("hang", "freeze") else 600
+        solve(tmp_path, executor, options, subproblem_time_limit=limit)
     (tmp_path / "log.over").touch()
     result = caught.value.result
     assert (result.status, result.stop_reason) == ("feasible", "error")
@@ -144,23 +150,39 @@ def test_a_task_that_keeps_failing_is_named_and_the_best_is_kept(
     ],
 )
 def test_a_hang_is_not_taken_for_a_time_out(executor, mishap, tmp_path):
-    seconds = 5 if executor == "processes" else 1.5
-    flags = assignments(executor=executor, options__mishap=mishap, time_limit=seconds)
-    done = command("solve", "toy", saved(tmp_path, DATA), "--plugin", TOY, "--json", *flags)
-    result = strict_json(done.stdout)
-    assert (done.returncode, result["stop_reason"]) == (1, "error")
-    assert "failed on task" in result["message"] and result["seconds"] < seconds + 3
-    assert done.stderr.splitlines()[-1] == f"error: {result['message']}"
+    deadline = toy.Deadline(tmp_path / "log")
+    with pytest.raises(lbbd.RunError, match=r"failed on task .* ignored its time limit") as caught:
+        solve(tmp_path, executor, {"mishap": mishap}, time_limit=600, listeners=[deadline])
+    (tmp_path / "log.over").touch()
+    assert caught.value.result.stop_reason == "error"
+    assert_no_worker_is_left(tmp_path)
 
 
-def test_a_failure_with_no_time_left_for_a_second_try_is_still_an_error(monkeypatch):
-    def late(self, task, budget):
+def test_a_task_that_waits_for_a_core_has_not_hung(tmp_path, monkeypatch):
+    """Here the system says that a thread has been queueing all along."""
+    deadline = toy.Deadline(tmp_path / "log")
+
+    def starved(self, budget):
+        wait_until(lambda: deadline.ticks_after * TICK > 1.2)
+        return lbbd.Outcome.unknown()
+
+    monkeypatch.setattr("lbbd_core._workers.grace._queued", lambda pid: {"1": time.monotonic()})
+    monkeypatch.setattr("lbbd_core._workers.grace.MOST_STRETCH", 1000)
+    monkeypatch.setattr(toy.Boxes, "_toil", starved)
+    options = {"mishap": "toil", "log": str(deadline.log)}
+    result = lbbd.solve(toy.Toy, DATA, options=options, time_limit=600, listeners=[deadline])
+    assert result.stop_reason == "time_limit" and deadline.ticks_after * TICK > 1.2
+
+
+def test_a_failure_with_no_time_left_for_a_second_try_is_still_an_error(tmp_path, monkeypatch):
+    def late(self, budget):
         self._toil(budget)
         raise MemoryError
 
-    monkeypatch.setattr(toy.Boxes, "solve", late)
+    monkeypatch.setattr(toy.Boxes, "_raise", late)
+    options = {"mishap": "raise", "log": str(tmp_path / "log")}
     with pytest.raises(lbbd.RunError, match=r"failed on task .* MemoryError"):
-        lbbd.solve(toy.Toy, DATA, time_limit=1)
+        lbbd.solve(toy.Toy, DATA, options=options, listeners=[toy.Deadline(tmp_path / "log")])
 
 
 @pytest.mark.parametrize("engine", ["loop", "branch-and-check"])
@@ -176,8 +198,16 @@ def test_a_task_that_runs_out_of_time_proves_nothing(limit, reason, engine, tmp_
 
 
 @pytest.mark.parametrize("engine", ["loop", "branch-and-check"])
-def test_a_hard_suggestion_is_dropped_and_the_run_goes_on(engine, tmp_path):
-    options = {"mishap": "toil", "once": True}
-    settings = {"engine": engine, "master": {"suggestion_seconds": 0.05}, "time_limit": 30}
-    result = solve(tmp_path, "serial", options, **settings)
-    assert (result.status, result.objective) == ("optimal", toy.optimum(DATA))
+def test_a_hard_suggestion_is_dropped_and_the_run_goes_on(engine, monkeypatch):
+    plain, dropped = toy.Boxes.solve, []
+
+    def hard_once(self, task, budget):
+        if dropped or budget.remaining() == math.inf:  # only a suggestion has a limit
+            return plain(self, task, budget)
+        dropped.append(task)
+        return self._toil(budget)
+
+    monkeypatch.setattr(toy.Boxes, "solve", hard_once)
+    settings = {"engine": engine, "executor": "serial", "master": {"suggestion_seconds": 0.5}}
+    result = lbbd.solve(toy.Toy, DATA, **settings)
+    assert dropped and (result.status, result.objective) == ("optimal", toy.optimum(DATA))

@@ -20,6 +20,7 @@ from lbbd_core import (
     Subproblem,
     Task,
     Var,
+    hookimpl,
 )
 
 x, strain = Var("x"), Var("strain")
@@ -120,13 +121,13 @@ class Boxes(Subproblem):
 
     def _hang(self, budget):
         """Deaf to the budget, until a test lets the thread go."""
-        for _ in range(600):
+        for _ in range(9000):
             if os.path.exists(f"{self.options.log}.over"):
                 break
             time.sleep(0.1)
 
     def _freeze(self, budget):
-        ctypes.PyDLL(None).sleep(60)  # holds the interpreter's lock
+        ctypes.PyDLL(None).sleep(900)  # holds the interpreter's lock
 
     def _shrug(self, budget):
         return Outcome.unknown()
@@ -135,6 +136,19 @@ class Boxes(Subproblem):
         while not budget.expired():
             time.sleep(0.01)
         return Outcome.unknown()
+
+
+class Deadline:
+    """A listener that brings the time limit forward to the moment at which a task is unlucky."""
+
+    def __init__(self, log):
+        self.log, self.ticks_after = Path(log), 0
+
+    @hookimpl
+    def lbbd_tick(self, run):
+        if self.log.exists() and "unlucky" in self.log.read_text():
+            object.__setattr__(run.budget, "_deadline", 0)
+            self.ticks_after += 1
 
 
 class Toy(Problem):

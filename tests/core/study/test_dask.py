@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from lbbd_core._workers.dask_cluster import LocalCluster
-from tests.core.commands import started, wait_until
+from tests.core.commands import PATIENCE, started, wait_until
 from tests.core.study.desk import gone
 
 pytest.importorskip("distributed")
@@ -31,7 +31,7 @@ sys.addaudithook(refuse)
 NO_SHARED_DISK = """
 import sys
 
-if "lbbd_core._workers.serve" in sys.orig_argv[-1]:
+if "lbbd_core._workers.serve" in sys.orig_argv[2]:
     assert not __file__.startswith({desk!r})
     read = Least.read
     Least.read = lambda path, options: [] if path.is_relative_to({desk!r}) else read(path, options)
@@ -77,7 +77,7 @@ def held_study(desk):
     desk.write("gate", "")
     desk.write("data/folder.txt/x", "9 6")
     options = f"{{gate: {desk.path}/gate, log: {desk.path}/log}}"
-    desk.study(f"seeds: [0, 1]\ntime_limit: 100\nstrategies: {{one: {{options: {options}}}}}")
+    desk.study(f"seeds: [0, 1]\ntime_limit: 900\nstrategies: {{one: {{options: {options}}}}}")
 
 
 def test_a_worker_killed_mid_study_loses_no_run_and_doubles_none(desk, cluster):
@@ -91,7 +91,7 @@ def test_a_worker_killed_mid_study_loses_no_run_and_doubles_none(desk, cluster):
             cluster.workers[0].kill()
         finally:
             (desk.path / "gate").unlink()
-        _, progress = command.communicate(timeout=120)
+        _, progress = command.communicate(timeout=PATIENCE)
     assert command.returncode == 0, progress
     optima = {"a.txt": "8", "b.txt": "4", "folder.txt": "6"}
     rows = [(row["instance"], row["seed"], row["status"], row["objective"]) for row in desk.rows()]
@@ -102,7 +102,7 @@ def test_a_worker_killed_mid_study_loses_no_run_and_doubles_none(desk, cluster):
     # The surviving worker then takes one run's subproblems.
     (desk.path / "log").unlink()
     with solving(desk, f"scheduler={cluster.address}") as command:
-        result = json.loads(command.communicate(timeout=120)[0])
+        result = json.loads(command.communicate(timeout=PATIENCE)[0])
     assert (result["status"], result["objective"]) == ("optimal", 8)
     assert {pid for pid, _ in desk.logged()} == {cluster.workers[1].pid}
 
@@ -117,7 +117,7 @@ def test_a_local_cluster_has_one_port_a_node_and_ends_with_ctrl_c(desk):
             assert listening([psutil.Process(command.pid), *family]) == ["127.0.0.1"] * 3
         finally:
             os.killpg(command.pid, signal.SIGINT)
-        _, errors = command.communicate(timeout=60)
+        _, errors = command.communicate(timeout=PATIENCE)
     assert command.returncode == 130 and "Traceback" not in errors
     assert not desk.saved()
     wait_until(lambda: all(gone(process.pid) for process in family))
@@ -131,7 +131,7 @@ def test_a_lost_scheduler_ends_the_study_with_a_message(desk, cluster):
             wait_until(desk.logged)
         finally:
             cluster.close()
-        _, errors = command.communicate(timeout=120)
+        _, errors = command.communicate(timeout=PATIENCE)
     assert command.returncode == 1 and "finished runs are saved" in errors
     assert not desk.saved()
 
@@ -147,7 +147,7 @@ def test_an_address_where_no_scheduler_listens_is_bad_input(desk):
             solving(desk, f"scheduler={address}") as run,
         ):
             for command in (study, run):
-                _, errors = command.communicate(timeout=120)
+                _, errors = command.communicate(timeout=PATIENCE)
                 assert "no Dask scheduler answers" in errors and "Traceback" not in errors
     assert study.returncode == run.returncode == 2
 
@@ -159,6 +159,6 @@ def test_an_address_where_no_scheduler_listens_is_bad_input(desk):
 )
 def test_subproblems_on_a_local_cluster_leave_no_process(desk, mishap, objective, message):
     with solving(desk, f"options.mishap={mishap}") as command:
-        result = json.loads(command.communicate(timeout=120)[0])
+        result = json.loads(command.communicate(timeout=PATIENCE)[0])
     assert result["objective"] == objective and message in (result["message"] or "")
     assert desk.logged() and all(gone(pid) for pid, _ in desk.logged())
