@@ -17,28 +17,42 @@ from typing import Any
 
 from lbbd_core._errors import RunError
 from lbbd_core._masters.matrix import Matrix, Row
+from lbbd_core._masters.options import cbc_name
 from lbbd_core._masters.solver import Session, Solved, Solver
 from lbbd_core._model.budget import Budget
 
 PATIENCE = 0.5
 """Seconds for CBC to write what it has, once it is asked to stop."""
+_SENSES = {"E": "=", "G": ">=", "L": "<="}
 
 
 class Cbc(Solver):
+    name = "cbc"
+
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
-        super().__init__(matrix, options)
+        super().__init__(matrix, {cbc_name(name): value for name, value in options.items()})
         self._rows = [*_row_lines(matrix.rows)]
+
+    @classmethod
+    def accepts(cls, option: str, value: Any) -> bool:
+        return True
+
+    @classmethod
+    def unavailable(cls) -> str | None:
+        if shutil.which("cbc") is None:
+            return "there is no program `cbc` on the PATH (on Debian: apt install coinor-cbc)"
+        return None
 
     def solve(self, session: Session) -> Solved:
         self._rows += _row_lines(self.take_new_rows())
         budget, cutoff = session.budget, session.cutoff()
         options: dict[str, Any] = {
-            "timeMode": "elapsed",
+            "timemode": "elapsed",
             # A little early, since CBC's solution is lost unless it has the time to write it.
             "seconds": min(max(0.97 * budget.remaining(), budget.remaining() - 2), 1e8),
-            "randomCbcSeed": budget.seed + 1,  # 0 would mean the time of day
-            "ratioGap": 0,
-            "allowableGap": 0,
+            "randomcbcseed": budget.seed + 1,  # 0 would mean the time of day
+            "ratiogap": 0,
+            "allowablegap": 0,
             "increment": 1e-9,
             "preprocess": "off",  # in 2.10 it can return points that break the constraints
             **({"cutoff": cutoff} if math.isfinite(cutoff) else {}),
@@ -68,6 +82,8 @@ class Cbc(Solver):
         if summary.startswith("Unbounded"):
             return Solved(min(cutoff, self.matrix.no_optimum()), finished=True)
         point = None if "no integer solution" in summary else self._point(folder / "values")
+        if not summary.startswith(("Optimal", "Stopped on")) or "difficulties" in summary:
+            raise RunError(f"CBC failed: {summary}")
         if point is not None and summary.startswith("Optimal") and "within gap" not in summary:
             return Solved(min(cutoff, self.matrix.objective(point)), point, finished=True)
         printed = re.search(r"^Lower bound:\s+(-?\d+\.\d+)$", log, re.MULTILINE)
@@ -139,13 +155,8 @@ def _ended(process: subprocess.Popen[bytes], seconds: float) -> bool:
 def _row_lines(rows: Iterable[Row]) -> Iterator[str]:
     for row in rows:
         total = _sum(zip(row.columns, row.coefficients, strict=True))
-        if row.lower == row.upper:
-            yield f"{total} = {row.lower!r}"
-            continue
-        if math.isfinite(row.lower):
-            yield f"{total} >= {row.lower!r}"
-        if math.isfinite(row.upper):
-            yield f"{total} <= {row.upper!r}"
+        for sense, side in row.sides():
+            yield f"{total} {_SENSES[sense]} {side!r}"
 
 
 def _sum(terms: Iterable[tuple[int, float]]) -> str:

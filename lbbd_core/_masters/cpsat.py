@@ -11,10 +11,13 @@ from ortools.sat.python import cp_model
 from lbbd_core._errors import RunError
 from lbbd_core._masters.matrix import Matrix, Row
 from lbbd_core._masters.solver import Session, Solved, Solver
+from lbbd_core._model.algebra import TOLERANCE
 from lbbd_core.subproblems._cpsat import run_cpsat
 
 
 class CpSat(Solver):
+    name = "cpsat"
+
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
         super().__init__(matrix, options)
         self._model = cp_model.CpModel()
@@ -39,15 +42,20 @@ class CpSat(Solver):
     def solve(self, session: Session) -> Solved:
         self._add_rows(self.take_new_rows())
         self._model.clear_hints()
-        if (incumbent := session.search.incumbent) is not None:
-            for column, value in self.matrix.pinned(incumbent.values).items():
-                self._model.add_hint(self._variables[column], round(value))
+        for column, value in session.start().items():
+            self._model.add_hint(self._variables[column], round(value))
+        interrupt = session.budget._signal.interrupt  # run_cpsat has put its solver on that list
+
+        def on_solution(found: cp_model.CpSolverSolutionCallback) -> None:
+            with session.callback(found.stop_search):
+                session.improved([*map(found.value, self._variables)])
+
+        def on_bound(bound: float) -> None:
+            with session.callback(interrupt):
+                session.bounded(bound)
+
         status, solver = run_cpsat(
-            self._model,
-            session.budget,
-            on_solution=lambda found: session.improved([*map(found.value, self._variables)]),
-            on_bound=session.bounded,
-            **self.options,
+            self._model, session.budget, on_solution=on_solution, on_bound=on_bound, **self.options
         )
         if status == cp_model.INFEASIBLE:
             return Solved(math.inf, finished=True)
@@ -59,9 +67,9 @@ class CpSat(Solver):
     def _add_rows(self, rows: Sequence[Row]) -> None:
         for row in rows:
             if not all(a.is_integer() for a in row.coefficients):
-                raise RunError(f"a master on CP-SAT needs whole coefficients, unlike {row.origin}")
+                raise RunError(f"a master on CP-SAT needs whole coefficients, unlike {row.name}")
             variables = [self._variables[column] for column in row.columns]
             total = cp_model.LinearExpr.weighted_sum(variables, [*map(int, row.coefficients)])
-            lower = math.ceil(row.lower - 1e-9) if math.isfinite(row.lower) else cp_model.INT_MIN
-            upper = math.floor(row.upper + 1e-9) if math.isfinite(row.upper) else cp_model.INT_MAX
+            lower = math.ceil(max(row.lower - TOLERANCE, cp_model.INT_MIN))
+            upper = math.floor(min(row.upper + TOLERANCE, cp_model.INT_MAX))
             self._model.add_linear_constraint(total, lower, upper)

@@ -13,6 +13,7 @@ import numpy as np
 from lbbd_core._errors import RunError
 from lbbd_core._masters.matrix import Matrix, Row
 from lbbd_core._masters.solver import Session, Solved, Solver
+from lbbd_core._model.algebra import TOLERANCE
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Incumbent
 from lbbd_core._workers.threads import in_thread
@@ -24,16 +25,23 @@ _LIMITS = (
     Status.kIterationLimit,
     Status.kSolutionLimit,
     Status.kObjectiveTarget,
+    Status.kMemoryLimit,
 )
+START_NODES = 50
+"""The work that completing a start may take. A limit in seconds would make runs differ."""
 
 
 class Highs(Solver):
+    name = "highs"
+
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
         super().__init__(matrix, options)
         self._highs = _loaded(matrix)
         self._started_from: Incumbent | None = None
         self._start: Sequence[float] | None = None
         self._integral = any(domain.integer for domain in matrix.domains)
+        # HiGHS also prunes the nodes that are better than its solution by less than this.
+        self._margin = max(0.0, options.get("mip_feasibility_tolerance", 0.0) - TOLERANCE)
 
     @classmethod
     def accepts(cls, option: str, value: Any) -> bool:
@@ -56,8 +64,8 @@ class Highs(Solver):
 
         def on_pause(event: Any) -> None:
             with session.callback(lambda: None):
-                session.bounded(event.data_out.mip_dual_bound)
-            event.interrupt(session.error is not None or session.budget.expired())
+                session.bounded(event.data_out.mip_dual_bound - self._margin)
+            event.interrupt(session.stopped)
 
         highs.cbMipImprovingSolution.subscribe(on_solution)
         highs.cbMipInterrupt.subscribe(on_pause)
@@ -73,7 +81,7 @@ class Highs(Solver):
             return
         if incumbent is not self._started_from:
             pinned = self.matrix.pinned(incumbent.values)
-            self._start = complete(self.matrix, pinned, session.budget.within(1))
+            self._start = complete(self.matrix, pinned, session.budget, START_NODES)
             self._started_from = incumbent
         if self._start is not None:
             solution = highspy.HighsSolution()
@@ -84,19 +92,24 @@ class Highs(Solver):
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         if status == Status.kInfeasible:
             return Solved(math.inf, finished=True)
-        if status in (Status.kUnboundedOrInfeasible, Status.kUnbounded):
+        if status == Status.kUnbounded:
+            self.matrix.unbounded()
+        if status == Status.kUnboundedOrInfeasible:
             return Solved(self.matrix.no_optimum(), finished=True)
         finished = status == Status.kOptimal
         if not finished and status not in _LIMITS:
             raise RunError(f"HiGHS failed: {self._highs.modelStatusToString(status)}")
         point = _point(self._highs)
         if self._integral:
-            searched = finished or info.mip_node_count > 0
-            return Solved(info.mip_dual_bound if searched else -math.inf, point, finished)
+            searched = info.mip_node_count > (-1 if finished else 0)  # -1: it solved no MIP
+            bound = info.mip_dual_bound - self._margin if searched else -math.inf
+            return Solved(bound, point, finished)
         return Solved(info.objective_function_value, point, True) if finished else Solved()
 
 
-def complete(matrix: Matrix, pinned: Mapping[int, float], budget: Budget) -> Sequence[float] | None:
+def complete(
+    matrix: Matrix, pinned: Mapping[int, float], budget: Budget, nodes: int | None = None
+) -> Sequence[float] | None:
     """The best values for the columns that are not pinned, without cuts, if any are found."""
     if len(pinned) == len(matrix.keys):
         return [pinned[column] for column in range(len(pinned))]
@@ -105,7 +118,8 @@ def complete(matrix: Matrix, pinned: Mapping[int, float], budget: Budget) -> Seq
         highs = _loaded(matrix)
         values = np.array([*pinned.values()], dtype=float)
         highs.changeColsBounds(len(pinned), np.array([*pinned], dtype=np.int32), values, values)
-        _configure(highs, budget, {"threads": 1})
+        _configure(highs, budget, {"threads": 1, "mip_max_nodes": nodes or highspy.kHighsIInf})
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.expired()))
         highs.run()
         return _point(highs)
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NoReturn
 
 from lbbd_core._errors import RunError
-from lbbd_core._masters.conditioning import Conditioner
+from lbbd_core._masters.conditioning import HUGE, Conditioner
 from lbbd_core._masters.lookup import unknown_variable
 from lbbd_core._masters.row import Row
 from lbbd_core._model.algebra import Cut, Domain, Var
@@ -64,9 +65,13 @@ class Matrix:
     def no_optimum(self) -> float:
         """The bound that a solver's "infeasible or unbounded" proves, where bounds settle it."""
         for cost, domain, key in zip(self.costs, self.domains, self.keys, strict=True):
-            if cost and math.isinf(domain.lower if cost > 0 else domain.upper):
+            if cost and (-domain.lower if cost > 0 else domain.upper) >= HUGE:
                 raise RunError(f"the master may be unbounded; give {key} a bound")
         return math.inf
+
+    def unbounded(self) -> NoReturn:
+        self.no_optimum()
+        raise RunError("the solver calls a bounded master unbounded; look for huge numbers")
 
     def column(self, var: Var) -> int:
         if var in self._column_of_key:

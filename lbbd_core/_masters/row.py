@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +25,16 @@ class Row:
     def name(self) -> str:
         named = hasattr(self.origin, "name")
         return f"the constraint {self.origin.name}" if named else f"the cut {self.origin}"
+
+    def sides(self) -> Iterator[tuple[str, float]]:
+        """For a solver without ranges: each sense, ``E``, ``G`` or ``L``, with its side."""
+        if self.lower == self.upper:
+            yield "E", self.lower
+            return
+        if math.isfinite(self.lower):
+            yield "G", self.lower
+        if math.isfinite(self.upper):
+            yield "L", self.upper
 
     def activity(self, point: Sequence[float] | Mapping[int, float]) -> float:
         return sum(a * point[c] for c, a in zip(self.columns, self.coefficients, strict=True))

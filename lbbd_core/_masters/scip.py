@@ -23,9 +23,15 @@ _WITH_UNSEEN_CONSTRAINTS = {
     "constraints/components/maxprerounds": 0,
     "constraints/components/propfreq": -1,
 }
+_LIMITS = (
+    *("timelimit", "nodelimit", "totalnodelimit", "stallnodelimit", "memlimit", "gaplimit"),
+    *("sollimit", "bestsollimit", "restartlimit", "primallimit", "duallimit", "userinterrupt"),
+)
 
 
 class Scip(Solver):
+    name = "scip"
+
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
         super().__init__(matrix, options)
         self.model = model = pyscipopt.Model()
@@ -120,10 +126,14 @@ class Scip(Solver):
         except Exception as error:
             raise session.error or RunError(f"SCIP failed: {error}") from None
         status = model.getStatus()
-        if status in ("inforunbd", "unbounded"):
+        if status == "unbounded":
+            self.matrix.unbounded()
+        if status == "inforunbd":
             return Solved(min(self.matrix.no_optimum(), session.cutoff()), finished=True)
         if status == "infeasible":  # under the cutoff
             return Solved(session.cutoff(), finished=True)
+        if status != "optimal" and status not in _LIMITS:
+            raise session.error or RunError(f"SCIP failed, with the status {status}")
         point = self.point(model.getBestSol()) if model.getNSols() else None
         return Solved(min(self.dual_bound(), session.cutoff()), point, status == "optimal")
 
@@ -164,7 +174,7 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
         scip, accepted = self._scip, False
         with scip.session.callback(scip.interrupt):
             point = scip.point(solution)
-            if scip.session.error is None and self._worth_checking(point, completely=flags[-1]):
+            if not scip.session.stopped and self._worth_checking(point, completely=flags[-1]):
                 accepted = scip.session.search.suggest(scip.matrix.candidate(point)).accepted
         return {"result": SCIP_RESULT.FEASIBLE if accepted else SCIP_RESULT.INFEASIBLE}
 
@@ -187,20 +197,18 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
     def _enforce(self) -> Any:
         scip = self._scip
         with scip.session.callback(scip.interrupt):
-            if scip.session.error is None:
-                verdict = scip.session.search.check(scip.matrix.candidate(scip.point(None)))
-                if verdict.accepted:
-                    return SCIP_RESULT.FEASIBLE
-                if scip.matrix.contradictory:  # a cut without variables has removed everything
-                    return SCIP_RESULT.CUTOFF
-                if self._add_waiting_cuts():
-                    return SCIP_RESULT.CONSADDED
-                if verdict.cuts and self.model.getPseudoBranchCands()[1]:
-                    return SCIP_RESULT.INFEASIBLE  # within SCIP's tolerance of a cut: branch
-                if verdict.cuts:
-                    raise RunError(f"SCIP's tolerance is too coarse for the cut {verdict.cuts[0]}")
-                scip.interrupt()
-        # The run is ending on an error or an undecided candidate, and takes no further bound.
+            verdict = scip.session.check(scip.point(None))
+            if verdict.accepted:
+                return SCIP_RESULT.FEASIBLE
+            if scip.matrix.contradictory:  # a cut without variables has removed everything
+                return SCIP_RESULT.CUTOFF
+            if self._add_waiting_cuts():
+                return SCIP_RESULT.CONSADDED
+            if verdict.cuts and self.model.getPseudoBranchCands()[1]:
+                return SCIP_RESULT.INFEASIBLE  # within SCIP's tolerance of a cut: branch
+            if verdict.cuts:
+                raise RunError(f"SCIP's tolerance is too coarse for the cut {verdict.cuts[0]}")
+        # The run is ending on a stop, an error or an undecided candidate, and takes no more bounds.
         return SCIP_RESULT.CUTOFF
 
     def _add_waiting_cuts(self) -> bool:

@@ -7,16 +7,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, ClassVar
 
-from lbbd_core._model.master import Search
-
-if TYPE_CHECKING:
-    from lbbd_core._masters.matrix import Matrix, Row
+from lbbd_core._masters.matrix import Matrix, Row
+from lbbd_core._model.candidate import Incumbent
+from lbbd_core._model.master import Search, Verdict
 
 
 @dataclass(frozen=True)
 class Solved:
+    """How a solve ended. ``bound`` is proven, and ``finished`` means an exhausted search."""
+
     bound: float = -math.inf
     point: Sequence[float] | None = None
     finished: bool = False
@@ -25,13 +26,22 @@ class Solved:
 class Session:
     """One solve's link to the run."""
 
-    def __init__(self, matrix: Matrix, search: Search, check_improving: bool) -> None:
+    def __init__(
+        self, matrix: Matrix, search: Search, check_improving: bool, proves: bool = True
+    ) -> None:
         self.search = search
         self.budget = search.budget
         self.error: BaseException | None = None
+        self.proves = proves
+        """Whether the solver's bounds count."""
         self._matrix = matrix
         self._check_improving = check_improving
         self._reported = -math.inf
+        self._started_from: Incumbent | None = None
+
+    @property
+    def stopped(self) -> bool:
+        return self.error is not None or self.budget.expired()
 
     def cutoff(self) -> float:
         """Halfway between the run's cutoff and its incumbent. The run's own lies just above the
@@ -40,27 +50,50 @@ class Session:
         middle = cutoff if incumbent is None else (cutoff + incumbent.objective) / 2
         return self._matrix.to_solver(middle)
 
+    def start(self) -> dict[int, float]:
+        """The columns that the incumbent fixes. It is empty unless the incumbent is new."""
+        incumbent = self.search.incumbent
+        if incumbent is None or incumbent is self._started_from:
+            return {}
+        self._started_from = incumbent
+        return self._matrix.pinned(incumbent.values)
+
     def improved(self, point: Sequence[float]) -> None:
         if self._check_improving and self.error is None:
             self.search.suggest(self._matrix.candidate(point))
 
     def bounded(self, bound: float) -> None:
-        if self._reported < bound < math.inf and self.error is None:
+        if self._reported < bound < math.inf and self.proves and self.error is None:
             self._reported = bound
             self.search.report_bound(self._matrix.from_solver(min(bound, self.cutoff())))
 
+    def check(self, point: Sequence[float]) -> Verdict:
+        """For a point that a tree cannot go past. A verdict with neither acceptance nor cuts ends
+        the run: the solver may then drop the point, and its bounds no longer count."""
+        verdict = Verdict(False, (), {})
+        if not self.stopped:
+            verdict = self.search.check(self._matrix.candidate(point))
+        if not verdict.accepted and not verdict.cuts:
+            self.proves = False
+        return verdict
+
     @contextmanager
     def callback(self, interrupt: Callable[[], object]) -> Iterator[None]:
-        """Solvers swallow what a callback raises. Keep it for the master, and end the solve."""
+        """Wraps a callback's body. It keeps what is raised, which a solver would swallow, and
+        interrupts at once on a stop, so that where a run ends does not depend on timing."""
         try:
             yield
         except BaseException as error:
             self.error = self.error or error
-        if self.error is not None:
+        if self.stopped:
             interrupt()
 
 
 class Solver(ABC):
+    """A solver for a ``PyomoMaster``. One object serves all the solves of a run."""
+
+    name: ClassVar[str]
+
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
         self.matrix = matrix
         self.options = options
@@ -74,7 +107,16 @@ class Solver(ABC):
     @abstractmethod
     def solve(self, session: Session) -> Solved: ...
 
+    def branch_and_check(self, session: Session) -> Solved:
+        """Search one tree, taking no solution that ``session.check`` has not accepted."""
+        raise NotImplementedError
+
     @classmethod
     def accepts(cls, option: str, value: Any) -> bool:
         """Whether the solver has this option and takes this value, as far as it can be asked."""
-        return True
+        return False
+
+    @classmethod
+    def unavailable(cls) -> str | None:
+        """Why the solver cannot run here, such as a missing licence."""
+        return None

@@ -10,7 +10,17 @@ from lbbd_core._errors import LbbdError
 from lbbd_core._model.enums import Status, StopReason
 from lbbd_core._model.result import Result
 
-_LIBRARIES = ("pyomo", "highspy", "pyscipopt", "ortools", "numba", "numpy")
+_LIBRARIES = (
+    "pyomo",
+    "highspy",
+    "pyscipopt",
+    "ortools",
+    "gurobipy",
+    "cplex",
+    "xpress",
+    "numba",
+    "numpy",
+)
 
 
 def result_of(state: RunState, failure: LbbdError | None, warnings: list[str]) -> Result:

@@ -1,23 +1,25 @@
 """Both engines and every solver, against enumeration."""
 
-import shutil
 import threading
 
 import pytest
 
 import lbbd_core as lbbd
 from tests.core import hidden_rows, toy
+from tests.core.masters.whole import COMMERCIAL, on
 from tests.core.toy import Toy, ToyMax
 
-needs_cbc = pytest.mark.skipif(not shutil.which("cbc"), reason="there is no cbc on the PATH")
 BACK_ENDS = [
     pytest.param({"engine": "branch-and-check"}, id="tree"),
-    pytest.param({"master": {"solver": "highs"}}, id="highs"),
-    pytest.param({"master": {"solver": "scip"}}, id="scip"),
-    pytest.param({"master": {"solver": "cbc"}}, id="cbc", marks=needs_cbc),
-    pytest.param({"master": {"solver": "cpsat"}}, id="cpsat"),
-    pytest.param({"master": {"solver": "appsi_highs"}}, id="by-name"),
+    *(on(name, {"master": {"solver": name}}) for name in ("highs", "scip", "cbc", "cpsat")),
+    *(on(name, {"master": {"solver": name}}) for name in COMMERCIAL),
+    *(
+        on(name, {"master": {"solver": name}, "engine": "branch-and-check"}, id=f"{name}-tree")
+        for name in COMMERCIAL
+    ),
+    on("glpk", {"master": {"solver": "glpk"}}, id="by-name"),
 ]
+OWN_BACK_ENDS = BACK_ENDS[:-1]
 
 
 def assert_proves(result, optimum):
@@ -152,7 +154,7 @@ def test_improving_solutions_are_checked_only_when_asked_for(solver):
     assert extra_candidates(False) <= 0 < extra_candidates(True)
 
 
-@pytest.mark.parametrize("back_end", BACK_ENDS[:5])
+@pytest.mark.parametrize("back_end", OWN_BACK_ENDS)
 def test_a_solver_is_warm_started_from_the_incumbent(back_end):
     """No solver finds the planted market split in minutes, so a proof shows that it was used."""
 

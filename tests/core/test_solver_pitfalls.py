@@ -10,7 +10,7 @@ import pytest
 import lbbd_core as lbbd
 from lbbd_core._masters.reader import read_model
 from tests.core import toy
-from tests.core.test_engines import BACK_ENDS
+from tests.core.test_engines import BACK_ENDS, OWN_BACK_ENDS
 from tests.core.toy import Toy, x
 
 
@@ -167,7 +167,7 @@ def test_a_master_that_ignores_its_cuts_does_not_loop_for_ever():
     assert (result.status, result.stop_reason) == ("feasible", "precision")
 
 
-@pytest.mark.parametrize("back_end", BACK_ENDS[:5])
+@pytest.mark.parametrize("back_end", OWN_BACK_ENDS)
 def test_a_step_of_one_is_not_lost_beside_huge_costs(back_end):
     for seed in range(6):
         data = toy.instance(seed, items=3, room=99)

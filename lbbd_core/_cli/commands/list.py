@@ -7,7 +7,7 @@ from rich.table import Table
 
 from lbbd_core._cli import flags
 from lbbd_core._cli.terminal import complain, console
-from lbbd_core._masters.master import SOLVERS
+from lbbd_core._masters.choice import SOLVERS
 from lbbd_core._run.registry import Registry
 from lbbd_core.files import printable
 
@@ -30,7 +30,8 @@ def list_names(plugins: flags.Plugins = None) -> None:
         }
         _section(f"{name}: {_summary(problem)}", rows)
     _section("strengthen", {name: _summary(s) for name, s in registry.strengtheners().items()})
-    solvers = f"{', '.join(SOLVERS)}, or another solver by its name in Pyomo"
+    names = ", ".join({**SOLVERS, **registry.solvers("")})
+    solvers = f"{names}, or another solver by its name in Pyomo"
     _section("other settings", {"engine": "loop, branch-and-check", "master.solver": solvers})
     for warning in registry.warnings():
         complain("warning", warning)
