@@ -57,6 +57,9 @@ class _Idle:
     def suggest(self, candidate: Candidate) -> Verdict:
         return Verdict(False, (), {})
 
+    def check_parts(self, parts: Any) -> None:
+        pass
+
     def offer(self, solution: Any) -> None:
         pass
 

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
+from typing import Any
 
 from lbbd_core._cuts.nogood import NoGood
 from lbbd_core._engine.answers import checked_tasks, expected, listed, named
@@ -178,6 +179,27 @@ class Checker:
             solve=lambda other: self.dispatcher.solve(other, budget),
             domain=self._master.domain,
         )
+
+    def check_parts(self, parts: Sequence[tuple[Any, Candidate]], budget: Budget) -> None:
+        with self._lock, self._timing("other_seconds"):
+            self._state.ensure_open()
+            asked: list[tuple[Task, Candidate]] = []
+            for key, candidate in parts:
+                with suppress(Exception):  # split may count on a whole candidate
+                    tasks = tasks_of(self.subproblem, candidate)
+                    asked += [(task, candidate) for task in tasks if task.key == key]
+            with self._timing("subproblem_seconds"):
+                outcomes = self.dispatcher.solve_all([task for task, _ in asked], budget)
+            conflicts = [
+                self._conflict(task, outcome, candidate, budget)
+                for (task, candidate), outcome in zip(asked, outcomes, strict=True)
+                if refutes(task, outcome, self.subproblem.sense.value)
+            ]
+            with self._timing("strengthening_seconds"):
+                conflicts = self._strengthen(conflicts, budget)
+            with self._timing("cut_seconds"):
+                for conflict in conflicts:
+                    self._cut_off(conflict.candidate, [conflict])
 
     def _strengthen(self, conflicts: list[Conflict], budget: Budget) -> list[Conflict]:
         if not self._strengtheners:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from lbbd_core._engine.answers import expected
@@ -129,10 +130,13 @@ class _Search:
         return verdict
 
     def suggest(self, candidate: Candidate) -> Verdict:
+        return self._verdict(candidate, self._for_a_suggestion())
+
+    def _for_a_suggestion(self) -> Budget:
         seconds = self._state.problem.settings.master.suggestion_seconds
         if seconds is not None:
             seconds = max(seconds, SUGGESTION_SHARE * self._state.seconds)
-        return self._verdict(candidate, self.budget.within(seconds))
+        return self.budget.within(seconds)
 
     def _verdict(self, candidate: Candidate, budget: Budget) -> Verdict:
         # A solver hears of a stop some time later. What it finds meanwhile must not count.
@@ -142,6 +146,10 @@ class _Search:
         if self._in_tree:
             self._state.count_iteration(_undecided(verdict) and _timed_out(self._state))
         return verdict
+
+    def check_parts(self, parts: Sequence[tuple[Any, Candidate]]) -> None:
+        if self._state.stop_reason is None:
+            self._checker.check_parts(parts, self._for_a_suggestion())
 
     def offer(self, solution: Any) -> None:
         self._state.offer_own(solution, "the master")

@@ -49,9 +49,13 @@ class Matrix:
         usable = (self._conditioner.row(row) for row in given if row.columns)
         self.rows = [row for row in usable if row.lower > -math.inf or row.upper < math.inf]
 
-        self._offset = offset
+        self.own_costs, self._offset = dict(costs), offset
         self._factor = sign * _scale(max(map(abs, costs.values()), default=0.0), resolution)
         self.costs = [costs.get(column, 0.0) * self._factor + 0.0 for column in range(len(domains))]
+
+    @property
+    def binaries(self) -> list[Var]:
+        return [var for var, domain in zip(self.keys, self.domains, strict=True) if domain.binary]
 
     def from_solver(self, objective: float) -> float:
         return objective / self._factor + self._offset

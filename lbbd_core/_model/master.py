@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -60,6 +60,10 @@ class Search(Protocol):
 
     def suggest(self, candidate: Candidate) -> Verdict:
         """Check a candidate that the search could as well ignore, such as a heuristic's."""
+
+    def check_parts(self, parts: Sequence[tuple[Any, Candidate]]) -> None:
+        """For each key, check its task alone in a candidate that need be whole only for that key.
+        It may give cuts, and like a suggestion it may stay undecided."""
 
     def offer(self, solution: Any) -> None:
         """Hand over a whole solution, in the problem's own form."""

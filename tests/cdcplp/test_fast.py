@@ -6,20 +6,12 @@ from decimal import Decimal
 from pathlib import Path
 from random import Random
 
-import numpy as np
 import pytest
 
 from lbbd_cdcplp.cuts.dual import Dual
-from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.generate import generate
-from lbbd_cdcplp.kernels.arrays import arrays_of
-from lbbd_cdcplp.kernels.columns import Patterns
-from lbbd_cdcplp.masters.patterns import PatternMaster
-from lbbd_cdcplp.masters.warm_up import warm_up
-from lbbd_cdcplp.patterns.node import Node, WarmStart
-from lbbd_cdcplp.patterns.restricted import RestrictedMaster
 from lbbd_cdcplp.variables import num_veh
-from lbbd_core import InputError, hookimpl, solve
+from lbbd_core import InputError, PyomoMaster, hookimpl, solve
 from tests.cdcplp.oracle import assert_right, build, small_instance
 
 ROOT = Path(__file__).parents[2]
@@ -107,8 +99,8 @@ def test_the_same_seed_gives_the_same_run():
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_crowded_sites_are_handed_to_the_compact_master(workers, monkeypatch):
-    handed, hand_over = [], PatternMaster._hand_over
-    monkeypatch.setattr(PatternMaster, "_hand_over", lambda *a: handed.append(1) or hand_over(*a))
+    handed, compact = [], PyomoMaster.solve
+    monkeypatch.setattr(PyomoMaster, "solve", lambda *a: handed.append(1) or compact(*a))
     instance = recipe(80, 3, 100, 5)
     result = solve("cdcplp", instance, workers=workers)
     assert handed
@@ -152,16 +144,3 @@ def test_the_public_files_give_the_listed_optima(public_data, every):
     for name in sorted(optima)[::every]:
         result = solve("cdcplp", public_data / f"cdcplp/{name}.dzn", workers=1)
         assert (result.status, result.objective) == ("optimal", int(optima[name])), name
-
-
-def test_the_columns_kept_from_a_large_warm_start_do_not_depend_on_stale_memory(monkeypatch):
-    arrays, random = arrays_of(Data.of(build([[1, 1]] * 8, 9))), np.random.default_rng(0)
-    many = Patterns(random.integers(0, 2, 300), np.ones(300, int), random.random((300, 8)) < 0.5)
-    node = replace(Node.root(arrays, np.ones(8)), start=WarmStart(np.ones(8), many))
-
-    def kept(stale):
-        monkeypatch.setattr(np, "empty", lambda shape, dtype=float: np.full(shape, stale, dtype))
-        return RestrictedMaster(arrays, node).warm_start(np.ones(8)).patterns.members.tolist()
-
-    warm_up(print)
-    assert kept(-1) == kept(1)

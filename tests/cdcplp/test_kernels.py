@@ -16,8 +16,8 @@ from lbbd_cdcplp.kernels.covers import cheapest_cover
 from lbbd_cdcplp.kernels.pricing import price_sites
 from lbbd_cdcplp.kernels.work_space import work_space
 from lbbd_cdcplp.packing import fewest_trucks, fullest_first, truck_measures
-from lbbd_cdcplp.patterns.measures import fitted_measure
-from lbbd_cdcplp.patterns.small_lp import SmallLp
+from lbbd_cdcplp.patterns.fitting import fitted_function
+from lbbd_core.patterns import SmallLp
 
 
 @cache
@@ -69,7 +69,7 @@ def test_bin_completion_and_the_quick_bounds_agree_with_enumeration():
             assert all(sum(trips[k] for k in truck) <= reach for truck in packing)
 
 
-def test_no_measure_overfills_a_truck_that_is_within_its_range():
+def test_no_dual_feasible_function_overfills_a_truck_that_is_within_its_range():
     rng, fitted = random.Random(2), 0
     for _ in range(60):
         reach = rng.choice([7, 40, 50, 100, 12345])
@@ -78,7 +78,7 @@ def test_no_measure_overfills_a_truck_that_is_within_its_range():
         kinds = arrays.kind[0]
         shares = [np.array(weights) / holds for weights, holds in truck_measures(trips, reach)]
         shares += list(arrays.shares[kinds].T)
-        learnt = fitted_measure(arrays, kinds, trucks_needed(tuple(trips), reach) - 1)
+        learnt = fitted_function(arrays, kinds, trucks_needed(tuple(trips), reach) - 1)
         if learnt is not None:
             fitted += 1
             shares.append(learnt[kinds])

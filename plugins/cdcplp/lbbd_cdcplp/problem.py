@@ -67,9 +67,9 @@ class PlantLocation(Problem[Instance]):
 
     def master(self) -> Master:
         if self.settings.master.model == "patterns":
-            from lbbd_cdcplp.masters.patterns import PatternMaster
+            from lbbd_cdcplp.masters.patterns import SitePatterns
 
-            return PatternMaster(self.instance, self.data, self.settings, self._compact_master)
+            return SitePatterns(self, self.data, self._compact_master)
         if self.settings.master.model == "tabu":
             from lbbd_cdcplp.masters.tabu import TabuMaster
 
@@ -78,7 +78,8 @@ class PlantLocation(Problem[Instance]):
 
     def _compact_master(self) -> Master:
         """The tight master on HiGHS, which the pattern master hands crowded instances over to."""
-        settings = self.settings.model_copy(update={"engine": "loop"})
+        master = self.settings.master.model_copy(update={"solver": None})
+        settings = self.settings.model_copy(update={"engine": "loop", "master": master})
         return PyomoMaster(type(self)(self.instance, settings), self._pyomo_model)
 
     def _pyomo_model(self) -> Any:

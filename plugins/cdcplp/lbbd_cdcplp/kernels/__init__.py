@@ -1,4 +1,1 @@
-"""The compiled hot loops. They take and fill plain arrays, and run without the GIL.
-
-They keep to scalar loops: slice assignments and NumPy's sorts each cost seconds to compile.
-"""
+"""The compiled loops of pricing and of the tabu search."""

@@ -10,9 +10,9 @@ import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.bins import may_fit
-from lbbd_cdcplp.kernels.multipliers import best_prices, set_up
 from lbbd_cdcplp.kernels.work_space import TABLE_WIDTH, Found, Scratch
 from lbbd_core.compiled import Bools, Floats, Ints, inner, kernel, sort_falling
+from lbbd_core.patterns import best_prices, set_up
 
 PACKING_STEPS = 2000
 
@@ -56,8 +56,8 @@ def _price_site(
     stop: Bools,
 ) -> None:
     count = _gather(arrays, j, profit, s)
-    set_up(s.tableau, s.use, s.profit, count, cost)
-    middle = best_prices(s.tableau, count, fewest, most, s.prices)
+    set_up(s.tableau, s.use, s.room, s.relief, s.profit, count, cost)
+    middle = best_prices(s.tableau, count, float(fewest), float(most), s.prices)
     base, slope = _apply_prices(s, count)
     found.relaxed[j] = base + (slope - cost) * (most if slope > cost else fewest)
     for i in range(len(profit)):
@@ -73,7 +73,7 @@ def _price_site(
     for direction in (1, -1):
         trucks = nearest if direction > 0 else nearest - 1
         while fewest <= trucks <= most:
-            best_prices(s.tableau, count, trucks, trucks, s.prices)
+            best_prices(s.tableau, count, float(trucks), float(trucks), s.prices)
             base, slope = _apply_prices(s, count)
             bound = base + (slope - cost) * trucks
             if bound > found.profit[j]:
@@ -204,7 +204,7 @@ def _order_items(s: Scratch, count: int, gap: float) -> int:
 
 @inner
 def _shift_load(s: Scratch, shares: Floats, sign: float, limit: float) -> bool:
-    """Add an item to each measure of the trucks' load, and return whether one overflows."""
+    """Add an item to the trucks' load under each function, and return whether one overflows."""
     load, over = s.load[1:], False
     for g in range(len(shares)):
         load[g] += sign * shares[g]

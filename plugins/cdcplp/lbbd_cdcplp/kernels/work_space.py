@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.multipliers import Tableau
 from lbbd_core.compiled import Bools, Floats, Ints
+from lbbd_core.patterns import Tableau
 
 TABLE_WIDTH = 512
 
@@ -39,6 +39,9 @@ class Scratch(NamedTuple):
     demand: Ints
     trip: Ints
     use: Floats
+    """Row 0 has each item's share of the capacity, and each further row its share of a truck."""
+    room: Floats
+    relief: Floats
     prices: Floats
     weight: Floats
     """An item's use of trucks, priced."""
@@ -68,16 +71,13 @@ def work_space(arrays: Arrays) -> tuple[Scratch, Found]:
     def floats(*shape: int) -> Floats:
         return np.zeros(shape)
 
-    tableau = Tableau(
-        entry=floats(rows, n), gain=floats(n), level=floats(n + rows), lower=floats(n + rows),
-        upper=floats(n + rows), basic=ints(rows), free=ints(n), ratio=floats(n), heap=ints(n),
-    )  # fmt: skip
     scratch = Scratch(
         client=ints(n), profit=floats(n), demand=ints(n), trip=ints(n), use=floats(rows, n),
         prices=floats(rows), weight=floats(n), margin=floats(n), certainty=floats(n),
         order=ints(n), taken=ints(n), tried=ints(n), lengths=ints(n), packing=ints(5, n),
         load=floats(rows), hope=floats(n), by_demand=floats(n, TABLE_WIDTH),
-        by_weight=floats(n, TABLE_WIDTH), earned=floats(n), tableau=tableau,
+        by_weight=floats(n, TABLE_WIDTH), earned=floats(n), tableau=Tableau.of_size(rows, n),
+        room=(np.arange(rows) == 0) * 1.0, relief=(np.arange(rows) > 0) * 1.0,
     )  # fmt: skip
     found = Found(
         members=np.zeros((m, clients), bool), trucks=ints(m), profit=floats(m), ceiling=floats(m),

@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cached_property
-
-import numpy as np
 
 from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.instance import Instance
 from lbbd_cdcplp.kernels.arrays import Arrays, arrays_of
-from lbbd_cdcplp.masters.warm_up import warm_up
+from lbbd_cdcplp.masters.warm_up import call_every_kernel
 from lbbd_cdcplp.plan import Fleets, make_plan
 from lbbd_cdcplp.variables import num_veh, p, x
 from lbbd_core import Domain, InputError, Master, RunError, Search, Settings, Var
-from lbbd_core.compiled import Bools
+from lbbd_core.compiled import announcing
 
 
 class CompiledMaster(Master):
     def __init__(self, instance: Instance, data: Data, settings: Settings) -> None:
         master = settings.master
         unused = {
-            "solver": master.solver,
+            "solver": master.solver not in (None, "auto", master.model),
             "relaxation": master.relaxation != "tight",
             "options": master.options,
         }
@@ -36,7 +33,8 @@ class CompiledMaster(Master):
         self._instance, self._data = instance, data
 
     def load(self, notify: Callable[[str], None]) -> None:
-        warm_up(notify)
+        with announcing(notify):
+            call_every_kernel()
 
     def domain(self, var: Var) -> Domain:
         data, (*client, j) = self._data, var.index or (None,)
@@ -60,14 +58,3 @@ class CompiledMaster(Master):
             if any(sum(data.trips[j][i] for i in truck) > data.range for truck in trucks):
                 return
         search.offer(make_plan(self._instance, fleets))
-
-
-@contextmanager
-def stop_flag(search: Search) -> Iterator[Bools]:
-    """A flag that kernels can read, raised at the deadline, on a signal, and on leaving."""
-    stop = np.zeros(1, bool)
-    try:
-        with search.budget.on_stop(lambda: stop.fill(True)):
-            yield stop
-    finally:
-        stop.fill(True)

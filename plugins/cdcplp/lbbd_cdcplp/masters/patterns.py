@@ -11,78 +11,82 @@ from typing import Any, cast
 import numpy as np
 
 from lbbd_cdcplp.data import Data
-from lbbd_cdcplp.instance import Instance
-from lbbd_cdcplp.masters.compiled import CompiledMaster, stop_flag
-from lbbd_cdcplp.patterns.node import Row
-from lbbd_cdcplp.patterns.referees import LoopReferee, TreeReferee
-from lbbd_cdcplp.patterns.search import CROWDED_INSTANCE, Job, branch_and_price
+from lbbd_cdcplp.kernels.arrays import Arrays
+from lbbd_cdcplp.masters.compiled import CompiledMaster
+from lbbd_cdcplp.patterns.capacity import capacity_cut
+from lbbd_cdcplp.patterns.heuristic import Tabu
+from lbbd_cdcplp.patterns.pricer import SitePricer
+from lbbd_cdcplp.tabu import TabuSearch, lane_costs_with_trucks
 from lbbd_cdcplp.variables import num_veh, p, x
-from lbbd_core import Cut, Master, MasterResult, Search, Settings, Var
+from lbbd_core import Cut, Domain, Master, Problem, Search, Var
+from lbbd_core.compiled import Bools, Floats
+from lbbd_core.patterns import Block, Blocks, Constraint, Node, PatternMaster, Point, Row
+
+CROWDED_INSTANCE = 60
+CROWDED_SITE = 20
+"""With this many clients in all, and to each open site of the first plan, patterns converge slowly
+and add little to the compact master's bound. The first worker then hands over to that master."""
 
 
-class PatternMaster(CompiledMaster):
-    """A cut over p, x and numVeh becomes a row. Its dual only shifts the profits in pricing."""
-
-    def __init__(
-        self, instance: Instance, data: Data, settings: Settings, compact: Callable[[], Master]
-    ) -> None:
-        super().__init__(instance, data, settings)
-        self._compact = compact() if len(data.clients) >= CROWDED_INSTANCE else None
+class SitePatterns(CompiledMaster, PatternMaster):
+    def __init__(self, problem: Problem[Any], data: Data, compact: Callable[[], Master]) -> None:
+        CompiledMaster.__init__(self, problem.instance, data, problem.settings)
+        PatternMaster.__init__(self, problem)
+        in_tree = problem.settings.engine == "branch-and-check"
+        self._compact = compact() if in_tree and len(data.clients) >= CROWDED_INSTANCE else None
         self._cuts: list[Cut] = []
-        self._rows: list[Row] = []
 
     def load(self, notify: Callable[[str], None]) -> None:
-        super().load(notify)
+        CompiledMaster.load(self, notify)
+        PatternMaster.load(self, lambda message: None)
         if self._compact is not None:
             self._compact.load(notify)
 
-    def add_cut(self, cut: Cut) -> None:
-        shape = self._arrays.cost.shape
-        parts = {
-            p.name: np.zeros(shape[0]),
-            num_veh.name: np.zeros(shape[0]),
-            x.name: np.zeros(shape),
-        }
-        scale = max(map(abs, cut.terms.values()), default=1.0)
-        for var, coefficient in cut.terms.items():
-            self.domain(var)  # refuses a variable that does not exist
-            parts[var.name][var.index[::-1]] = coefficient / scale
-        self._cuts.append(cut)
-        self._rows.append(Row(parts[p.name], parts[num_veh.name], parts[x.name], cut.lower / scale))
-
-    def solve(self, search: Search) -> MasterResult:
-        return self._search(search, LoopReferee(search, self._arrays, self._rows, self._cuts), None)
-
-    def branch_and_check(self, search: Search) -> MasterResult:
-        hand_over = (
-            None if self._compact is None else partial(self._hand_over, self._compact, search)
+    def decompose(self) -> Blocks:
+        data = self._data
+        lanes = [{i: x[i, j] for i in data.costs[j]} for j in data.sites]
+        costs = {lanes[j][i]: cost for j in data.sites for i, cost in data.costs[j].items()}
+        domains = dict.fromkeys(costs, Domain(0, 1, True))
+        for j in data.sites:
+            costs |= {p[j]: data.fixed_cost[j], num_veh[j]: data.truck_cost}
+            domains |= {p[j]: Domain(0, 1, True), num_veh[j]: Domain(0, data.fleet[j], True)}
+        return Blocks(
+            [Block(j, [*map(lanes[j].get, data.clients)], (p[j], num_veh[j])) for j in data.sites],
+            costs,
+            domains.__getitem__,
+            linking=(Constraint({at[i]: 1 for at in lanes if i in at}, 1, 1) for i in data.clients),
         )
-        return self._search(search, TreeReferee(search, self._arrays, self._rows), hand_over)
+
+    def pricer(self, stop: Bools) -> SitePricer:
+        return SitePricer(self._arrays, stop)
+
+    def heuristic(self, search: Search, seed: int, stop: Bools) -> Tabu:
+        tabu = TabuSearch(self._arrays, seed, stop)
+        return Tabu(tabu, search, partial(self._offer, search), partial(self._hand_over, search))
+
+    def separate(self, node: Node, point: Point) -> Row | None:
+        return capacity_cut(self._arrays, node, point)
+
+    def first_duals(self) -> Floats:
+        return _second_cheapest(self._arrays)
+
+    def item_sizes(self) -> Floats:
+        return self._arrays.demand + 1.0
+
+    def add_cut(self, cut: Cut) -> None:
+        super().add_cut(cut)
+        self._cuts.append(cut)
 
     def price(self, values: Mapping[Var, float]) -> float:
         """Every site of a plan is a pattern, at its true cost."""
-        data = self._data
-        unit_cost: dict[str, Callable[..., float]] = {
-            p.name: lambda j: data.fixed_cost[j],
-            num_veh.name: lambda j: data.truck_cost,
-            x.name: lambda i, j: data.costs[j][i],
-        }
-        return math.fsum(value * unit_cost[var.name](*var.index) for var, value in values.items())
+        return math.fsum(self.blocks.costs[self.blocks.positions(values)] * [*values.values()])
 
-    def _search(
-        self, search: Search, referee: TreeReferee, hand_over: Callable[[], None] | None
-    ) -> MasterResult:
-        with stop_flag(search) as stop:
-            job = Job(self._arrays, referee, stop, partial(self._offer, search), hand_over)
-            finished = branch_and_price(job, search.budget)
-        if finished:
-            referee.bounded(referee.cutoff())
-        return MasterResult(referee.bound, referee.candidate, finished)
-
-    def _hand_over(self, compact: Master, search: Search) -> None:
+    def _hand_over(self, search: Search, open_sites: int) -> None:
         """Solve and check in turn on the compact master. Other workers stay on the tree, and
         the two share their plans, cuts and bounds through the run."""
-        given, checked = 0, None
+        compact, given, checked = self._compact, 0, None
+        if compact is None or len(self._data.clients) < CROWDED_SITE * open_sites:
+            return
         while not search.budget.expired():
             for cut in self._cuts[given:]:
                 compact.add_cut(cut)
@@ -94,6 +98,16 @@ class PatternMaster(CompiledMaster):
             if candidate is None or candidate == checked or not search.check(candidate).cuts:
                 return
             checked = candidate
+
+
+def _second_cheapest(arrays: Arrays) -> Floats:
+    """Each client's second cheapest lane, with its shares of a truck and of the site."""
+    site_share = arrays.demand / np.maximum(arrays.capacity[:, None], 1)
+    costs = np.sort(
+        lane_costs_with_trucks(arrays) + arrays.fixed_cost[:, None] * site_share, axis=0
+    )
+    second = costs[min(1, len(costs) - 1)]
+    return np.asarray(np.where(np.isfinite(second), second, costs[0]))
 
 
 class _OnOneCore:

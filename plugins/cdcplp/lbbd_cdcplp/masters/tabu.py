@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 
-from lbbd_cdcplp.masters.compiled import CompiledMaster, stop_flag
+from lbbd_cdcplp.masters.compiled import CompiledMaster
 from lbbd_cdcplp.tabu import TabuSearch
 from lbbd_core import Cut, MasterResult, Search
+from lbbd_core.patterns import stop_flag
 
 PATIENCE_PER_SITE = 50
 """Moves of the outer level without a better plan, after which the search ends."""
@@ -17,7 +18,7 @@ class TabuMaster(CompiledMaster):
         """It proposes no candidates, so it has no use for cuts."""
 
     def solve(self, search: Search) -> MasterResult:
-        with stop_flag(search) as stop:
+        with stop_flag(search.budget) as stop:
             tabu = TabuSearch(self._arrays, search.budget.seed, stop)
             tabu.begin()
             best, idle = math.inf, 0

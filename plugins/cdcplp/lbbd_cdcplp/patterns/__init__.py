@@ -1,1 +1,1 @@
-"""The site-pattern master: a column is one site with its clients and its number of trucks."""
+"""What plant location adds to branch-and-price: its pricer, capacity cuts and tabu search."""

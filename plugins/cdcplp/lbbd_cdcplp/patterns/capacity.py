@@ -6,8 +6,9 @@ import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.covers import cheapest_cover
-from lbbd_cdcplp.patterns.node import FRACTIONAL, Node, Point, Row
-from lbbd_cdcplp.patterns.small_lp import SmallLp
+from lbbd_cdcplp.patterns.pricer import OPEN
+from lbbd_cdcplp.variables import p
+from lbbd_core.patterns import Node, Point, Row, SmallLp
 
 WIDEST_TABLE = 2000
 LEAST_VIOLATION = 0.1
@@ -19,10 +20,10 @@ def capacity_cut(arrays: Arrays, node: Node, point: Point) -> Row | None:
 
     The prices come from an LP, but the right-hand side from an exact knapsack.
     """
-    free = np.flatnonzero((node.fewest == 0) & (node.most > 0))
-    is_open = point.open[free]
-    need = int(arrays.demand.sum() - arrays.capacity[node.fewest > 0].sum())
-    if need <= 0 or not (np.minimum(is_open, 1 - is_open) > FRACTIONAL).any():
+    free = np.flatnonzero(node.low[:, OPEN] < node.high[:, OPEN])
+    is_open = point.levels[free, OPEN]
+    need = int(arrays.demand.sum() - arrays.capacity[node.low[:, OPEN] > 0].sum())
+    if need <= 0 or not (np.minimum(is_open, 1 - is_open) > 1e-4).any():
         return None
     unit = need // WIDEST_TABLE + 1
     sizes = -(-arrays.capacity[free] // unit)  # rounded up, so that no cover is lost
@@ -42,6 +43,5 @@ def capacity_cut(arrays: Arrays, node: Node, point: Point) -> Row | None:
         lp.add(cover)
     if not value + LEAST_VIOLATION * prices.max() < least < np.inf:
         return None
-    p = np.zeros(len(node.most))
-    p[free] = prices / prices.max()
-    return Row(p, np.zeros(len(p)), None, least / prices.max())
+    sites = point.blocks.positions(p[j] for j in free.tolist())
+    return Row(sites, prices / prices.max(), least / prices.max())

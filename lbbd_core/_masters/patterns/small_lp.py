@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lbbd_cdcplp.kernels.simplex import Basis, Columns, factor, optimise
+from lbbd_core._masters.patterns.kernels.simplex import Basis, Columns, factor, optimise
 from lbbd_core.compiled import Floats
 
 

@@ -1,7 +1,7 @@
-"""Prices for a site's capacity and trucks, from the LP relaxation of its pricing problem.
+"""Prices for the rows of a knapsack, from its LP relaxation.
 
-The LP takes each client to a degree between 0 and 1, and pays for a number of trucks that may be
-fractional. Any prices that are not negative give a valid bound, so nothing rests on its accuracy.
+The LP takes each item to a degree between 0 and 1, and pays for one further variable that relieves
+the rows. Any prices that are not negative give a valid bound, so nothing rests on its accuracy.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from lbbd_core.compiled import Floats, Ints, inner
 
 
 class Tableau(NamedTuple):
-    """Variables are the clients, then the trucks, then a slack for each row."""
+    """Variables are the items, then the further one, then a slack for each row."""
 
     entry: Floats
     gain: Floats
@@ -26,35 +26,48 @@ class Tableau(NamedTuple):
     ratio: Floats
     heap: Ints
 
+    @classmethod
+    def of_size(cls, rows: int, width: int) -> Tableau:
+        """For at most that many rows, and fewer items than ``width``."""
+        level, lower, upper = np.zeros((3, width + rows))
+        (gain, ratio), (free, heap) = np.zeros((2, width)), np.zeros((2, width), np.int64)
+        entry, basic = np.zeros((rows, width)), np.zeros(rows, np.int64)
+        return cls(entry, gain, level, lower, upper, basic, free, ratio, heap)
+
 
 @inner
-def set_up(tableau: Tableau, use: Floats, profit: Floats, count: int, truck_cost: float) -> None:
-    """Take every client and no truck. ``use[0]`` holds each client's share of the capacity, and
-    each further row its share of a truck."""
+def set_up(
+    tableau: Tableau, use: Floats, room: Floats, relief: Floats, profit: Floats, count: int,
+    cost: float,
+) -> None:  # fmt: skip
+    """Maximise ``profit @ x - cost * v`` over ``count`` items, with ``use @ x - relief * v`` at
+    most ``room``. It starts from every item that has a profit."""
     entry, gain, level, lower, upper, basic, free, _, _ = tableau
     for k in range(count):
-        free[k], gain[k], lower[k], upper[k], level[k] = k, profit[k], 0.0, 1.0, 1.0
-    free[count], gain[count], level[count] = count, -truck_cost, 0.0
-    for r in range(len(basic)):
-        slack = count + 1 + r
-        left = 0.0 if r else 1.0
+        free[k], gain[k], lower[k], upper[k], level[k] = k, profit[k], 0.0, 1.0, profit[k] > 0
+    free[count], gain[count], level[count] = count, -cost, 0.0
+    for r in range(len(room)):
+        slack, left = count + 1 + r, room[r]
         for k in range(count):
             entry[r, k] = use[r, k]
-            left -= use[r, k]
-        entry[r, count] = -1.0 if r else 0.0
+            left -= use[r, k] * level[k]
+        entry[r, count] = -relief[r]
         basic[r], level[slack], lower[slack], upper[slack] = slack, left, 0.0, np.inf
 
 
 @inner
-def best_prices(tableau: Tableau, count: int, fewest: int, most: int, prices: Floats) -> float:
-    """Fill ``prices`` by a dual simplex from the last basis, and return the LP's truck count."""
-    _, gain, level, lower, upper, basic, free, _, _ = tableau
-    rows, width = len(basic), count + 1
-    lower[count], upper[count] = fewest, most
+def best_prices(whole: Tableau, count: int, least: float, most: float, prices: Floats) -> float:
+    """Fill ``prices``, one for each row, by a dual simplex from the last basis. Return ``v``,
+    which lies between ``least`` and ``most``."""
+    rows, width = len(prices), count + 1
+    entry, gain, level, lower, upper, all_basic, free, ratio, heap = whole
+    basic = all_basic[:rows]
+    tableau = Tableau(entry, gain, level, lower, upper, basic, free, ratio, heap)
+    lower[count], upper[count] = least, most
     for k in range(width):
         if free[k] == count:
-            _move(tableau, k, fewest - level[count])
-            level[count] = fewest
+            _move(tableau, k, least - level[count])
+            level[count] = least
     for _ in range(4 * rows):
         row, excess = -1, 1e-9
         for r in range(rows):

@@ -12,15 +12,15 @@ from functools import lru_cache
 import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.patterns.small_lp import SmallLp
 from lbbd_core.compiled import Floats, Ints
+from lbbd_core.patterns import SmallLp
 
 GRID = 60
 """Trips are rounded down to this many parts of a truck, and those under a sixth count for nothing.
 That keeps the ways to load a truck few enough to list."""
 
 
-def fitted_measure(arrays: Arrays, kinds: Ints, trucks: int) -> Floats | None:
+def fitted_function(arrays: Arrays, kinds: Ints, trucks: int) -> Floats | None:
     """Shares, by kind of trip, under which these trips need more than ``trucks`` trucks."""
     grid = min(arrays.reach, GRID)
     rounded = arrays.lengths * grid // arrays.reach

@@ -1,0 +1,1 @@
+"""Branch-and-price: a master whose columns are patterns, each a solution of one block."""

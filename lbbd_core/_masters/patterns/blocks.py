@@ -1,0 +1,151 @@
+"""A master as blocks of variables, and the rows that link them. Costs are always minimised."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lbbd_core._errors import RunError
+from lbbd_core._masters.patterns.rows import Row, RowTable
+from lbbd_core._model.algebra import TOLERANCE, Domain, Var
+from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.enums import Sense
+from lbbd_core.compiled import Floats, Ints
+
+
+class Block(NamedTuple):
+    """The variables of one task. ``items`` are binary, and None leaves a place empty.
+
+    ``levels`` are a few small integers, such as whether the block is used at all. ``estimate``
+    is one more variable of any kind, which the block's rows push only against ``sense``.
+    """
+
+    key: Any
+    items: Sequence[Var | None]
+    levels: Sequence[Var] = ()
+    estimate: Var | None = None
+    sense: Sense = Sense.MIN
+
+
+class Constraint(NamedTuple):
+    terms: Mapping[Var, float]
+    lower: float = -math.inf
+    upper: float = math.inf
+
+
+class Blocks:
+    """Arrays have a row for each block. The estimate is the last of a block's levels.
+
+    The ``linking`` constraints are rows of the LP. So are the ``others``, but for those within one
+    block, which are left to pricing.
+
+    All variables also lie in one flat vector: the items of all blocks, and then their levels.
+    """
+
+    def __init__(
+        self,
+        blocks: Sequence[Block],
+        costs: Mapping[Var, float],
+        domain: Callable[[Var], Domain],
+        *,
+        linking: Iterable[Constraint] = (),
+        others: Iterable[Constraint] = (),
+        offset: float = 0.0,
+    ) -> None:
+        self.blocks, self.offset = blocks, offset
+        count, width = len(blocks), max(1, *(len(block.items) for block in blocks))
+        depth = 1 + max(len(block.levels) for block in blocks)
+        self._shapes = (count, width), (count, depth)
+        self.variables: list[Var | None] = []
+        for block in blocks:
+            self.variables += [*block.items, *[None] * (width - len(block.items))]
+        self.first_level = len(self.variables)
+        for block in blocks:
+            padding = [None] * (depth - 1 - len(block.levels))
+            self.variables += [*block.levels, *padding, block.estimate]
+        self._positions = {var: at for at, var in enumerate(self.variables) if var is not None}
+        self.block_of = np.concatenate([np.arange(count).repeat(n) for n in (width, depth)])
+        self.costs = np.zeros(len(self.variables))
+        self.costs[self.positions(costs)] = [*costs.values()]
+        paid = np.abs(self.costs[self.costs != 0])
+        self.typical_cost = float(np.median(paid)) if len(paid) else 1.0
+
+        fixed = Domain(0, 0, True)
+        domains = [fixed if var is None else domain(var) for var in self.variables]
+        self.lower, self.upper = np.array([d[:2] for d in domains], float).T.copy()
+        self.integer = np.array([d.integer for d in domains])
+        self.direction = np.array([float(block.sense.value) for block in blocks])
+        self.has_items = np.array([any(var is not None for var in block.items) for block in blocks])
+        self.estimated = ~self.integer
+        """The variables that are not branched on, but worked out once the others are whole."""
+        self.split(self.estimated)[1][:, -1] |= self.has_items
+        self.estimated &= self.lower < self.upper
+
+        self.inner: list[Row] = []
+        rows = [row for constraint in linking for row in self.rows_of(constraint, links=True)]
+        for row in (row for constraint in others for row in self.rows_of(constraint)):
+            (rows if self.owner(row) is None else self.inner).append(row)
+        self.linking = RowTable().extended(row.scaled() for row in rows)
+        self._find_choices()
+
+    def split(self, flat: Any) -> tuple[Any, Any]:
+        """Views of a flat vector's items and levels."""
+        items, levels = self._shapes
+        return flat[: self.first_level].reshape(items), flat[self.first_level :].reshape(levels)
+
+    def positions(self, variables: Iterable[Var]) -> Ints:
+        try:
+            return np.array([self._positions[var] for var in variables], np.int64)
+        except KeyError as error:
+            raise RunError(f"the master has no variable {error.args[0]}") from None
+
+    def candidate(self, values: Floats) -> Candidate:
+        at = np.flatnonzero(np.abs(values) > 1e-9)
+        found = zip(at.tolist(), values[at].tolist(), self.integer[at].tolist(), strict=True)
+        return Candidate(
+            {var: round(v) if whole else v for k, v, whole in found if (var := self.variables[k])}
+        )
+
+    def rows_of(self, constraint: Constraint, links: bool = False) -> Iterator[Row]:
+        """A row over integers gives way by the tolerance of a cut, so that it loses no point."""
+        terms, lower, upper = constraint
+        at, coefficients = self.positions(terms), np.array([*terms.values()], float)
+        whole = self.integer[at].all()
+        if whole and (coefficients % 1 == 0).all():
+            lower, upper = float(np.ceil(lower - TOLERANCE)), float(np.floor(upper + TOLERANCE))
+        elif whole and lower < upper:
+            lower, upper = lower - TOLERANCE, upper + TOLERANCE
+        if lower == upper and (links or len(set(self.block_of[at].tolist())) > 1):
+            yield Row(at, coefficients, lower, equal=True)
+            return
+        if lower > -math.inf:
+            yield Row(at, coefficients, lower)
+        if upper < math.inf:
+            yield Row(at, -coefficients, -upper)
+
+    def owner(self, row: Row) -> int | None:
+        """The block whose pricing can hold a row, if there is one."""
+        owners = self.block_of[row.positions]
+        if not len(owners) or (owners != owners[0]).any():
+            return None
+        block, depth = int(owners[0]), self._shapes[1][1]
+        estimate = row.positions == self.first_level + (block + 1) * depth - 1
+        return None if (row.coefficients[estimate] * self.direction[block] < 0).any() else block
+
+    def _find_choices(self) -> None:
+        """A choice is a linking row that lets one item at most be taken. Its number is its row's.
+        An item that is in no choice gets the number after the last row."""
+        table = self.linking
+        self.choice = np.full(self._shapes[0], len(table.rows))
+        self.is_choice = np.zeros(len(table.rows), bool)
+        flat = self.choice.ravel()
+        for number, row in enumerate(table.rows):
+            unit = 1.0 if row.equal and row.lower > 0 else -1.0
+            plain = row.lower == unit and (row.coefficients == unit).all()
+            among_items = plain and (row.positions < self.first_level).all()
+            if among_items and (flat[row.positions] == len(table.rows)).all():
+                flat[row.positions], self.is_choice[number] = number, True
+        self.must_choose = np.append(self.is_choice & table.equal, False)

@@ -1,0 +1,1 @@
+"""The compiled loops of branch-and-price."""

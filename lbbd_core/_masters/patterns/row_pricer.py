@@ -1,0 +1,130 @@
+"""The ready pricer, which knows a block only by its rows and cuts."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+
+import numpy as np
+
+from lbbd_core._masters.patterns.kernels.columns import Patterns
+from lbbd_core._masters.patterns.kernels.pricing import meet_their_rows, price_blocks
+from lbbd_core._masters.patterns.kernels.work_space import (
+    Answer,
+    BlockRows,
+    Question,
+    Settings,
+    work_space,
+)
+from lbbd_core._masters.patterns.lagrangian import Priced, Pricer
+from lbbd_core._masters.patterns.node import Node
+from lbbd_core._masters.patterns.pool import Pool
+from lbbd_core._masters.patterns.restricted import with_room
+from lbbd_core._masters.patterns.rows import Row
+from lbbd_core.compiled import Bools, Floats
+
+
+class BlockTables:
+    """The blocks' rows and settings as the kernels take them, shared by all workers."""
+
+    def __init__(self, pool: Pool) -> None:
+        self._pool, self._blocks = pool, pool.blocks
+        count, self.width = self._blocks.choice.shape
+        self.depth = (len(self._blocks.costs) - self._blocks.first_level) // count
+        (earlier, start, item), (entry, upper) = np.zeros((3, 8), np.int64), np.zeros((2, 8))
+        levels = np.zeros((8, self.depth))
+        self._rows = BlockRows(np.full(count, -1), earlier, start, item, entry, levels, upper)
+        self._count = 0
+        self.sizes = np.zeros((2, count), np.int64)
+        """Each block's numbers of rows and of entries."""
+        self._lock = threading.Lock()
+        each = [self._settings_of(j, self.rows()) for j in range(count)]
+        self.settings = Settings(
+            np.cumsum([0, *(len(levels) for levels, _ in each)]),
+            np.concatenate([levels for levels, _ in each]),
+            np.concatenate([empty for _, empty in each]),
+            self._blocks.direction,
+            self._blocks.split(self._blocks.integer)[1][:, -1].copy(),
+        )
+
+    def rows(self) -> BlockRows:
+        """With all cuts so far. Later ones do not change what this returns."""
+        with self._lock:
+            if new := self._pool.inner[self._count :]:
+                self._rows = self._rows._replace(newest=self._rows.newest.copy())
+                for row in new:
+                    self._append(row)
+            return self._rows
+
+    def _append(self, row: Row) -> None:
+        blocks, rows, r = self._blocks, self._rows, self._count
+        j, is_item = blocks.block_of[row.positions[0]], row.positions < blocks.first_level
+        first = rows.start[r]
+        end = first + np.count_nonzero(is_item)
+        if r + 2 >= len(rows.upper) or end >= len(rows.entry):
+            room = {"item": 2 * end + 8, "entry": 2 * end + 8, "newest": len(rows.newest)}
+            parts = rows._asdict().items()
+            rows = self._rows = BlockRows(*(with_room(v, room.get(n, 2 * r + 8)) for n, v in parts))
+        rows.item[first:end] = row.positions[is_item] % self.width
+        rows.entry[first:end], rows.start[r + 1] = -row.coefficients[is_item], end
+        levels = (row.positions[~is_item] - blocks.first_level) % self.depth
+        rows.level[r, levels] = -row.coefficients[~is_item]
+        # Room for the rounding in sums of large numbers.
+        rows.upper[r] = 1e-14 * np.abs(row.coefficients).sum() - row.lower
+        rows.earlier[r], rows.newest[j] = rows.newest[j], r
+        self.sizes[:, j] += 1, end - first
+        self._count += 1
+
+    def _settings_of(self, j: int, rows: BlockRows) -> tuple[Floats, Bools]:
+        blocks = self._blocks
+        (_, low), (has_item, high) = blocks.split(blocks.lower), blocks.split(blocks.upper)
+        ranges = [np.arange(a, b + 1) for a, b in zip(low[j, :-1], high[j, :-1], strict=True)]
+        levels = np.array([*itertools.product(*ranges, [0.0])], float).reshape(-1, self.depth)
+        possible, fits = np.ones(len(levels), bool), np.tile(has_item[j] > 0, (len(levels), 1))
+        r = rows.newest[j]
+        while r >= 0:
+            if not rows.level[r, -1]:
+                at = slice(rows.start[r], rows.start[r + 1])
+                slack = rows.upper[r] + 1e-9 - levels @ rows.level[r]
+                slack -= np.minimum(rows.entry[at], 0).sum()
+                possible &= slack >= 0
+                fits[:, rows.item[at]] &= rows.entry[at] <= slack[:, None]
+            r = rows.earlier[r]
+        return levels[possible], np.asarray(~fits[possible].any(axis=1))
+
+
+class RowPricer(Pricer):
+    def __init__(self, tables: BlockTables, stop: Bools) -> None:
+        self._tables, self._stop = tables, stop
+        self._rows: BlockRows | None = None
+        self._room = np.full(2, -1)
+
+    def price(
+        self, node: Node, items: Floats, levels: Floats, targets: Floats, effort: int
+    ) -> Priced:
+        tables, rows, count = self._tables, self._tables.rows(), len(targets)
+        if rows is not self._rows and ((sizes := tables.sizes.max(axis=1)) > self._room).any():
+            self._room, most = 2 * sizes, np.diff(tables.settings.start).max()
+            self._space = work_space(tables.width, tables.depth, self._room[0], self._room[1], most)
+        self._rows = rows
+        answer = Answer(
+            np.empty(count, bool), np.empty(count), np.empty(items.shape, bool),
+            np.empty(levels.shape), np.empty(count), np.empty(items.shape),
+            np.empty(levels.shape), np.empty(levels.shape),
+        )  # fmt: skip
+        asked = Question(items, levels, targets, node.required, node.low, node.high)
+        price_blocks(rows, tables.settings, asked, effort, *self._space, answer, self._stop)
+        (found,) = answer.found.nonzero()
+        return Priced(
+            Patterns(found, answer.items[found], answer.levels[found]),
+            answer.least,
+            bool((answer.least >= answer.best).all()),
+            answer.if_taken,
+            answer.if_raised,
+            answer.if_lowered,
+        )
+
+    def admits(self, patterns: Patterns) -> Bools:
+        met = np.ones(len(patterns.block), bool)
+        meet_their_rows(self._tables.rows(), patterns, met)
+        return met

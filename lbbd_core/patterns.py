@@ -1,0 +1,30 @@
+"""Branch-and-price with a pricer, cuts or heuristics of one's own. See docs/patterns.md."""
+
+from lbbd_core._masters.patterns.blocks import Block, Blocks, Constraint
+from lbbd_core._masters.patterns.kernels.columns import Patterns
+from lbbd_core._masters.patterns.kernels.multipliers import Tableau, best_prices, set_up
+from lbbd_core._masters.patterns.lagrangian import Priced, Pricer
+from lbbd_core._masters.patterns.master import PatternMaster, stop_flag
+from lbbd_core._masters.patterns.node import Node, Point
+from lbbd_core._masters.patterns.rows import Row
+from lbbd_core._masters.patterns.search import Heuristic
+from lbbd_core._masters.patterns.small_lp import SmallLp
+
+__all__ = [
+    "Block",
+    "Blocks",
+    "Constraint",
+    "Heuristic",
+    "Node",
+    "PatternMaster",
+    "Patterns",
+    "Point",
+    "Priced",
+    "Pricer",
+    "Row",
+    "SmallLp",
+    "Tableau",
+    "best_prices",
+    "set_up",
+    "stop_flag",
+]
