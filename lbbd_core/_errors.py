@@ -95,7 +95,8 @@ def explain(error: BaseException) -> str:
     skipped = (str(Path(__file__).parent), "<frozen", "<string")
     frames = [frame for frame in frames if not frame[0].startswith(skipped)]
     library = sysconfig.get_path("stdlib")
-    authored = [f for f in frames if "site-packages" not in f[0] and not f[0].startswith(library)]
+    frames = [f for f in frames if "site-packages" in f[0] or not f[0].startswith(library)]
+    authored = [f for f in frames if "site-packages" not in f[0]]
     last = (authored or frames)[-1] if frames else None
     where = f" ({Path(last[0]).name}, line {last[1]})" if last else ""
     where = re.sub("<.*>, ", "", where)  # code that was sent to a worker has lost its file's name

@@ -12,6 +12,7 @@ from typing import Any
 from lbbd_core._cuts.nogood import NoGood
 from lbbd_core._engine.answers import checked_tasks, expected, listed, named
 from lbbd_core._engine.dispatch import Dispatcher
+from lbbd_core._engine.mirroring import Mirror
 from lbbd_core._engine.monotonicity import SpotCheck
 from lbbd_core._engine.outcomes import refutes, satisfies
 from lbbd_core._engine.outline import Outline
@@ -60,7 +61,10 @@ class Checker:
     ) -> None:
         self.dispatcher = Dispatcher(subproblem, state)
         self._state = state
-        self._master = master
+        self.domain = master.domain
+        self.master = master
+        """The one that gets the cuts."""
+        self.last_failed: Candidate | None = None
         self.subproblem = subproblem
         self._generators = generators
         self._strengtheners = strengtheners
@@ -71,6 +75,7 @@ class Checker:
         self._slips = VariableCheck(state, self._outline, subproblem, no_good)
         self._refusals = RefusalCheck(state, subproblem, probes, no_good)
         self._spot_check = SpotCheck(state, self._outline, subproblem, probes)
+        self._mirror = Mirror(state, self._outline, subproblem, probes)
         self._assembled = 0
 
     def check(self, candidate: Candidate, budget: Budget) -> Verdict:
@@ -88,15 +93,41 @@ class Checker:
                 for task, outcome in outcomes.items()
                 if refutes(task, outcome, sign)
             ]
-            with self._timing("strengthening_seconds"):
-                conflicts = self._strengthen(conflicts, budget)
-            self._refusals.look_at(conflicts)
-            self._spot_check.look_at(outcomes, conflicts)
+            conflicts = self._strengthen(outcomes, conflicts, budget)
             with self._timing("cut_seconds"):
                 cuts = self._cut_off(candidate, conflicts)
+            self.last_failed = self.last_failed if accepted else candidate
             verdict = Verdict(accepted, cuts, outcomes)
             self._state.emit("lbbd_candidate_checked", candidate=candidate, verdict=verdict)
             return verdict
+
+    def check_parts(self, parts: Sequence[tuple[Any, Candidate]], budget: Budget) -> None:
+        with self._lock, self._timing("other_seconds"):
+            self._state.ensure_open()
+            asked: list[tuple[Task, Candidate]] = []
+            for key, candidate in parts:
+                with suppress(Exception):  # split may count on a whole candidate
+                    tasks = tasks_of(self.subproblem, candidate)
+                    asked += [(task, candidate) for task in tasks if task.key == key]
+            tasks = [task for task, _ in asked]
+            with self._timing("subproblem_seconds"):
+                outcomes = dict(zip(tasks, self.dispatcher.solve_all(tasks, budget), strict=True))
+            conflicts = [
+                self._conflict(task, outcomes[task], candidate, budget)
+                for task, candidate in asked
+                if refutes(task, outcomes[task], self.subproblem.sense.value)
+            ]
+            conflicts = self._strengthen(outcomes, conflicts, budget)
+            with self._timing("cut_seconds"):
+                for conflict in conflicts:
+                    self._cut_off(conflict.candidate, [conflict])
+
+    def glance(self, task: Task, budget: Budget) -> Outcome:
+        """Whether a heuristic's trial has a solution, and its value. It gives no cut."""
+        try:
+            return self.dispatcher.probe(task, budget)
+        except RunError:  # the subproblem may count on a task that the master would give
+            return Outcome.unknown()
 
     def add_cut(self, cut: Cut, generator: str, uses_incumbent: bool) -> None:
         try:
@@ -106,7 +137,7 @@ class Checker:
             raise
         if new:
             try:
-                self._master.add_cut(cut)
+                self.master.add_cut(cut)
             except RunError as error:
                 maker = self._maker(generator)
                 raise RunError(f"a cut from {generator!r} ({maker}) is refused: {error}") from error
@@ -177,50 +208,42 @@ class Checker:
             self._state.incumbent,
             self.subproblem,
             solve=lambda other: self.dispatcher.solve(other, budget),
-            domain=self._master.domain,
+            domain=self.domain,
         )
 
-    def check_parts(self, parts: Sequence[tuple[Any, Candidate]], budget: Budget) -> None:
-        with self._lock, self._timing("other_seconds"):
-            self._state.ensure_open()
-            asked: list[tuple[Task, Candidate]] = []
-            for key, candidate in parts:
-                with suppress(Exception):  # split may count on a whole candidate
-                    tasks = tasks_of(self.subproblem, candidate)
-                    asked += [(task, candidate) for task in tasks if task.key == key]
-            with self._timing("subproblem_seconds"):
-                outcomes = self.dispatcher.solve_all([task for task, _ in asked], budget)
-            conflicts = [
-                self._conflict(task, outcome, candidate, budget)
-                for (task, candidate), outcome in zip(asked, outcomes, strict=True)
-                if refutes(task, outcome, self.subproblem.sense.value)
-            ]
+    def _strengthen(
+        self, outcomes: Mapping[Task, Outcome], conflicts: list[Conflict], budget: Budget
+    ) -> list[Conflict]:
+        """Also spot-check what their cuts will rest on."""
+        allowed, dispatcher = self._state.problem.settings.strengthen_budget, self.dispatcher
+        if self._strengtheners:
             with self._timing("strengthening_seconds"):
-                conflicts = self._strengthen(conflicts, budget)
-            with self._timing("cut_seconds"):
-                for conflict in conflicts:
-                    self._cut_off(conflict.candidate, [conflict])
+                conflicts = dispatcher.side_by_side(
+                    lambda c: strengthened(c, self._strengtheners, dispatcher, budget, allowed),
+                    conflicts,
+                )
+        self._refusals.look_at(conflicts)
+        self._spot_check.look_at(outcomes, conflicts)
+        return conflicts
 
-    def _strengthen(self, conflicts: list[Conflict], budget: Budget) -> list[Conflict]:
-        if not self._strengtheners:
-            return conflicts
-        allowed = self._state.problem.settings.strengthen_budget
-        return self.dispatcher.side_by_side(
-            lambda c: strengthened(c, self._strengtheners, self.dispatcher, budget, allowed),
-            conflicts,
-        )
+    def _answer(self, conflict: Conflict) -> list[Cut]:
+        made: list[Cut] = []
+        for generator in self._generators:
+            cuts = self._generate(generator, conflict)
+            self._state.emit(
+                "lbbd_cuts_generated", generator=generator, conflict=conflict, cuts=cuts
+            )
+            for cut in cuts:
+                self.add_cut(cut, generator.name, generator.uses_incumbent)
+            made += cuts
+        return made
 
     def _cut_off(self, candidate: Candidate, conflicts: Sequence[Conflict]) -> tuple[Cut, ...]:
         made: list[Cut] = []
         for conflict in conflicts:
-            for generator in self._generators:
-                cuts = self._generate(generator, conflict)
-                self._state.emit(
-                    "lbbd_cuts_generated", generator=generator, conflict=conflict, cuts=cuts
-                )
-                for cut in cuts:
-                    self.add_cut(cut, generator.name, generator.uses_incumbent)
-                made += cuts
+            made += self._answer(conflict)
+            for image in self._mirror.images(conflict):
+                self._answer(image)
         excluding = tuple(dict.fromkeys(cut for cut in made if cut.excludes(candidate)))
         if conflicts and not excluding:
             names = ", ".join(repr(generator.name) for generator in self._generators)

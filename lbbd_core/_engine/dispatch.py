@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import wait
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from lbbd_core._engine.answers import checked_outcome
-from lbbd_core._engine.outcomes import merged, settles
+from lbbd_core._engine.cache import Cache
+from lbbd_core._engine.likeness import labeller
+from lbbd_core._engine.outcomes import settles
 from lbbd_core._engine.state import RunState
 from lbbd_core._errors import RunError, explain
 from lbbd_core._model.budget import Budget
@@ -24,8 +27,6 @@ R = TypeVar("R")
 WORTH_A_THREAD = 0.002
 """Seconds that the average task must take before ``executor: auto`` runs tasks side by side."""
 
-CACHE_SIZE = 200_000
-
 
 class Dispatcher:
     def __init__(self, subproblem: Subproblem, state: RunState) -> None:
@@ -33,7 +34,10 @@ class Dispatcher:
         self._state = state
         self._settings = state.problem.settings
         self._sign = subproblem.sense.value
-        self._cache: dict[tuple[Any, tuple[Any, ...]], Outcome] = {}
+        nests = bool(subproblem.monotone) and self._settings.search.dominance is not False
+        self._label = labeller(subproblem, self._settings)
+        self._cache = Cache(self._sign, self._label, self._settings.cache, nests)
+        self._resisted: dict[Task, float] = {}
         self._aside: dict[Task, Outcome] = {}
         self._solved = 0
         self._solving_seconds = 0.0
@@ -52,14 +56,20 @@ class Dispatcher:
     def solve(self, task: Task, budget: Budget) -> Outcome:
         return self._quickly(task) or self._fully(task, budget)
 
+    def probe(self, task: Task, budget: Budget) -> Outcome:
+        """For a yes or a no, where the solution itself is not wanted."""
+        if (known := self._cache.get(task) or self._cache.implied(task)) is None:
+            return self.solve(task, budget)
+        self._state.statistics.cache_hits += 1
+        return known
+
     def solve_afresh(self, task: Task, budget: Budget) -> Outcome:
         self._state.statistics.subproblem_calls += 1
         return self._fully(task, budget)
 
     def known(self, task: Task) -> Outcome | None:
         """What the run already has for a task. Asking leaves no trace."""
-        known = self._cache.get((task.key, task.items)) or self._aside.get(task)
-        return known if known is not None and settles(task, known, self._sign) else None
+        return self._cache.get(task) or self._aside.get(task)
 
     def put_aside(self, task: Task, outcome: Outcome) -> None:
         """Keep a probe's answer for the very same question, which then counts as if solved."""
@@ -99,8 +109,7 @@ class Dispatcher:
         )
 
     def _quickly(self, task: Task) -> Outcome | None:
-        known = self._cache.get((task.key, task.items))
-        if known is not None and settles(task, known, self._sign):
+        if (known := self._cache.get(task)) is not None:
             self._state.statistics.cache_hits += 1
             return known
         self._state.statistics.subproblem_calls += 1
@@ -110,23 +119,21 @@ class Dispatcher:
             raise RunError(f"the subproblem failed on {task}: {explain(error)}") from error
         if screened is None:
             return None
-        known = self._remember(task, checked_outcome(self._subproblem, "screen", task, screened))
+        known = self._cache.add(task, checked_outcome(self._subproblem, "screen", task, screened))
         return known if settles(task, known, self._sign) else None
 
     def _fully(self, task: Task, budget: Budget) -> Outcome:
         started = time.monotonic()
-        outcome = self._aside.pop(task, None)
+        outcome, kind = self._aside.pop(task, None), replace(task, key=self._label(task.key))
+        seconds = min(budget._each or math.inf, budget.remaining())
+        if outcome is None and budget._each and self._resisted.get(kind, 0.0) > seconds / 2:
+            outcome = Outcome.unknown()  # about as much time was not enough before
         if outcome is None:
-            outcome = self.workers.solve(task, replace(budget, threads=1))
+            outcome = self.workers.solve(task, replace(budget.within(budget._each), threads=1))
             self._solved += 1
             self._solving_seconds += time.monotonic() - started
-        return self._remember(task, checked_outcome(self._subproblem, "solve", task, outcome))
-
-    def _remember(self, task: Task, outcome: Outcome) -> Outcome:
-        key = (task.key, task.items)
-        outcome = merged(task, self._cache.get(key), outcome, self._sign)
-        if self._settings.cache:  # an entry is served only for a task that it settles
-            if len(self._cache) >= CACHE_SIZE:
-                self._cache.clear()
-            self._cache[key] = outcome
+        outcome = self._cache.add(task, checked_outcome(self._subproblem, "solve", task, outcome))
+        if budget._each and not settles(task, outcome, self._sign):
+            spent = min(time.monotonic() - started, seconds)
+            self._resisted[kind] = max(spent, self._resisted.get(kind, 0.0))
         return outcome

@@ -7,11 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import islice, permutations
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lbbd_core._masters.master import PyomoMaster
+from lbbd_core._masters.structure import Structure
 from lbbd_core._model.algebra import TOLERANCE, Var
 from lbbd_core._model.master import Master
+from lbbd_core._model.subproblem import Subproblem
 
 if TYPE_CHECKING:
     from lbbd_core._masters.matrix import Matrix
@@ -40,6 +42,10 @@ class Outline:
         for var in self._columns if self.readable else ():
             families.setdefault(var.name, []).append(var)
         return families
+
+    def task_keys(self, subproblem: Subproblem) -> list[Any]:
+        """Those that have items. Empty unless ``readable``."""
+        return list(Structure(self._matrix, subproblem).items) if self.readable else []
 
     def joining(self, chosen: Iterable[Var], others: Iterable[Var]) -> Iterator[Var]:
         """Those of ``others`` that can be 1, unless one row forbids it beside one chosen so far."""

@@ -102,6 +102,11 @@ class RunState:
         return self.iterations >= (self.problem.settings.iteration_limit or math.inf)
 
     @property
+    def timed_out(self) -> bool:
+        """A solver reads its own clock, and may stop a little before the deadline."""
+        return self.budget.remaining() < 0.05 + 0.05 * self.seconds
+
+    @property
     def cutoff(self) -> float:
         if self.incumbent is None:
             return self.problem.sense.worst

@@ -61,7 +61,7 @@ class _Prober:
             return False
         self._probes_left -= 1
         task = Task(self._conflict.task.key, self.in_task_order(subset), None, self._conflict.bound)
-        outcome = self._dispatcher.solve(task, self._budget)
+        outcome = self._dispatcher.probe(task, self._budget)
         if refutes(task, outcome, self._conflict.subproblem.sense.value):
             self.proofs[subset] = outcome
         elif outcome.found:

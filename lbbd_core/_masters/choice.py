@@ -23,6 +23,7 @@ SOLVERS = {
     "gurobi": "Gurobi",
     "cplex": "Cplex",
     "xpress": "Xpress",
+    "patterns": "Patterns",
 }
 """Each class is in the module of its solver's name."""
 
@@ -54,19 +55,30 @@ class Choice:
 def choose(settings: Settings) -> Choice:
     """It refuses what cannot work, and warns of what cannot be promised."""
     in_tree = settings.engine == "branch-and-check"
-    name = settings.master.solver or ("scip" if in_tree else "highs")
+    name = settings.master.solver
+    if name == "auto" and settings.master.options:
+        raise InputError("`auto` takes no options; name a solver", place="setting master.options")
+    if name is None or name == "auto":  # the engine adds the rest of `auto`
+        name = "scip" if in_tree else "highs"
     offered = offered_solvers(name)
     solver = offered.get(name) or _own(name) or _through_pyomo(name, offered)
     if (cause := solver.unavailable()) is not None:
         _refuse(cause)
     if in_tree and solver.branch_and_check is Solver.branch_and_check:
         _refuse(
-            f"branch-and-check needs scip, not {name} (or the library of gurobi, cplex or xpress); "
+            f"branch-and-check needs scip, not {name} (or patterns, or the library of gurobi, "
+            f"cplex or xpress); "
             f"for {name} use `engine: loop`"
         )
     options = {key: _typed(value) for key, value in settings.master.options.items()}
     known = [_vetted(solver, name, key, value, name in offered) for key, value in options.items()]
     return Choice(solver, options, all(known))
+
+
+def plain_choice(name: str) -> Choice:
+    solver = _own(name)
+    assert solver is not None
+    return Choice(solver, {}, proves=True)
 
 
 def _own(given: str) -> type[Solver] | None:
@@ -80,7 +92,9 @@ def _own(given: str) -> type[Solver] | None:
             return None  # only its program is there
         _refuse(f"{given} needs the library {EXTRAS[name]}: pip install 'lbbd[{name}]'")
     try:
-        module = importlib.import_module(f"lbbd_core._masters.{name}")
+        module = importlib.import_module(
+            f"lbbd_core._masters.{name}" + ".solver" * (name == "patterns")
+        )
     except (AttributeError, ImportError) as error:
         _refuse(f"the library of {name} is broken or too old: {error}")
     solver: type[Solver] = getattr(module, SOLVERS[name])
@@ -95,7 +109,7 @@ def _through_pyomo(name: str, offered: Mapping[str, type[Solver]]) -> type[Solve
     from lbbd_core._masters.by_name import known_names, named
 
     if name not in known_names():
-        _refuse(unknown_name("solver", name, {*SOLVERS, *offered, *known_names()}))
+        _refuse(unknown_name("solver", name, {"auto", *SOLVERS, *offered, *known_names()}))
     return named(name)
 
 

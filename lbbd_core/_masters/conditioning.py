@@ -49,7 +49,7 @@ class Conditioner:
         big = BIG * max(TINY, min(map(abs, terms.values())))
         for column in [c for c, a in terms.items() if abs(a) >= big and self._domains[c].binary]:
             rest = [(c, a) for c, a in terms.items() if c != column]
-            most = _most(rest, self._implied)
+            most = _most(rest, self.implied)
             least = -_most([(c, -a) for c, a in rest], self._domains)
             at_0, at_1 = (_clipped(side - v * Fraction(terms[column]), least, most) for v in (0, 1))
             if at_0 != side and abs(side) >= HUGE:
@@ -104,7 +104,7 @@ class Conditioner:
         return row
 
     @cached_property
-    def _implied(self) -> Sequence[Domain]:
+    def implied(self) -> Sequence[Domain]:
         """The domains, narrowed by what the rows imply, with room for rounding."""
         domains = list(self._domains)
         for row in [*self._rows] * 2:

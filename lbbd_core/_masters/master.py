@@ -5,12 +5,14 @@ from __future__ import annotations
 import importlib
 import math
 from collections.abc import Callable, Mapping
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from lbbd_core._errors import InvalidSolution, RunError
-from lbbd_core._masters.choice import choose
-from lbbd_core._masters.matrix import Matrix
+from lbbd_core._masters.choice import choose, plain_choice
+from lbbd_core._masters.matrix import Matrix, Row
 from lbbd_core._masters.solver import Session, Solved, Solver
 from lbbd_core._model.algebra import TOLERANCE, Cut, Domain, Var
 from lbbd_core._model.budget import Budget
@@ -34,13 +36,19 @@ class PyomoMaster(Master):
         self._problem = problem
         self._build = build
         self._choice = choose(problem.settings)
+        self._check_improving = problem.settings.master.check_improving
+        self._new_rows: list[Row] = []
+        self._lazy_cuts = False
 
     def load(self, notify: Callable[[str], None]) -> None:
         importlib.import_module("lbbd_core._masters.reader")
+        self._choice.solver._load(notify)
 
     def add_cut(self, cut: Cut) -> None:
         if cut.terms:
-            self._solver.new_rows.append(self._matrix.cut_row(cut))
+            self._new_rows.append(replace(self._matrix.cut_row(cut), lazy=self._lazy_cuts))
+            if "_solver" in vars(self):
+                self._solver._rows_arrived()
         elif cut.excludes({}):
             self._matrix.contradictory = True
 
@@ -76,10 +84,20 @@ class PyomoMaster(Master):
             raise InvalidSolution("the master's other variables have no values that go with it")
         return matrix.from_solver(matrix.objective(point))
 
+    def _variant(
+        self, solver: str | None, matrix: Matrix, check_improving: bool = True, lazy: bool = False
+    ) -> PyomoMaster:
+        """This master without its cuts, on another matrix and perhaps another solver."""
+        variant = copy(self)
+        vars(variant).pop("_solver", None)
+        variant._matrix, variant._new_rows, variant._lazy_cuts = matrix, [], lazy
+        variant._choice = self._choice if solver is None else plain_choice(solver)
+        variant._check_improving &= check_improving
+        return variant
+
     def _run(self, search: Search, solve: Callable[[Session], Solved]) -> MasterResult:
         matrix = self._matrix
-        check_improving = self._problem.settings.master.check_improving
-        session = Session(matrix, search, check_improving, self._choice.proves)
+        session = Session(matrix, search, self._check_improving, self._choice.proves)
         if matrix.contradictory:
             solved = Solved(math.inf, finished=True)
         elif not matrix.keys:
@@ -116,7 +134,9 @@ class PyomoMaster(Master):
 
     @cached_property
     def _solver(self) -> Solver:
-        return self._choice.solver(self._matrix, self._choice.options)
+        solver = self._choice.solver(self._matrix, self._choice.options)
+        solver.new_rows = self._new_rows
+        return solver
 
 
 def _name_of(build: Callable[[], Any], problem: Problem[Any]) -> str:

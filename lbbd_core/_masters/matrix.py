@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from typing import NoReturn
 
 from lbbd_core._errors import RunError
@@ -37,7 +38,7 @@ class Matrix:
         self.keys = list(domains)
         self.domains = list(domains.values())
         self.priorities = dict(priorities or {})
-        self.sign = sign
+        self.sign, self.resolution = sign, resolution
         self._column_of_key = {key: column for column, key in enumerate(self.keys)}
         self._left_out = left_out or {}
 
@@ -56,6 +57,18 @@ class Matrix:
     @property
     def binaries(self) -> list[Var]:
         return [var for var, domain in zip(self.keys, self.domains, strict=True) if domain.binary]
+
+    @property
+    def implied_domains(self) -> Sequence[Domain]:
+        return self._conditioner.implied
+
+    def with_fixed(self, values: Mapping[int, float]) -> Matrix:
+        narrowed = copy(self)
+        narrowed.domains = [
+            d._replace(lower=values[c], upper=values[c]) if c in values else d
+            for c, d in enumerate(self.domains)
+        ]
+        return narrowed
 
     def from_solver(self, objective: float) -> float:
         return objective / self._factor + self._offset

@@ -101,8 +101,16 @@ class Solver(ABC):
         """Cuts that wait to go in, since a solver takes none at an arbitrary moment."""
 
     def take_new_rows(self) -> list[Row]:
-        rows, self.new_rows = self.new_rows, []
+        rows = self.new_rows[:]
+        del self.new_rows[: len(rows)]  # another thread may be adding one
         return rows
+
+    def _rows_arrived(self) -> None:
+        pass
+
+    @classmethod
+    def _load(cls, notify: Callable[[str], None]) -> None:
+        pass
 
     @abstractmethod
     def solve(self, session: Session) -> Solved: ...

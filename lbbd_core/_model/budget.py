@@ -6,17 +6,29 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 
 
 class StopSignal:
     """Raised once for a whole run. It stays in its own process: a copy is never raised."""
 
-    def __init__(self) -> None:
-        self.raised = False
+    def __init__(self, parent: StopSignal | None = None) -> None:
+        self._parent, self._raised = parent, False
         self._interrupts: list[Callable[[], object]] = []
         self._lock = threading.RLock()
+
+    @property
+    def raised(self) -> bool:
+        return self._raised or (self._parent is not None and self._parent.raised)
+
+    @raised.setter
+    def raised(self, value: bool) -> None:
+        self._raised = value
+
+    def child(self) -> StopSignal:
+        """A signal for part of a run. It can also be raised, and can interrupt, by itself."""
+        return StopSignal(self)
 
     def __reduce__(self) -> tuple[type[StopSignal], tuple[()]]:
         return StopSignal, ()
@@ -32,7 +44,8 @@ class StopSignal:
         with self._lock:
             self._interrupts.append(interrupt)
         try:
-            yield
+            with nullcontext() if self._parent is None else self._parent.calling(interrupt):
+                yield
         finally:
             with self._lock:
                 self._interrupts.remove(interrupt)
@@ -46,6 +59,8 @@ class Budget:
     threads: int = 1
     _deadline: float = math.inf
     _signal: StopSignal = field(default_factory=StopSignal, repr=False, compare=False)
+    _each: float | None = field(default=None, repr=False)
+    """The most seconds for any one task that is solved under it."""
 
     def remaining(self) -> float:
         """Seconds left: infinite without a limit, and 0 once the run has been told to stop."""

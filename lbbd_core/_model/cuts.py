@@ -41,24 +41,28 @@ class Conflict:
         It counts the task's items that are taken away and, unless the subproblem is monotone,
         the other items that are added.
         """
-        variables = self.subproblem.variables(self.task.key)
-        name = type(self.subproblem).__name__
-        if variables is None:
-            raise RunError(f"this cut needs {name}.variables(), which is not defined")
-        inside = set(self.task.items)
-        if len(inside) < len(self.task.items) or not inside <= variables.keys():
-            raise RunError(f"{name}.variables() has no variable for each item of {self.task}")
-        terms = {variables[item]: -1.0 for item in self.task.items}
-        if not self.subproblem.monotone:
-            terms |= {var: 1.0 for item, var in variables.items() if item not in inside}
-        for var in terms:
-            try:
-                binary = self.domain(var).binary
-            except RunError as error:
-                raise RunError(f"{name}.variables() gives {var}: {error}") from error
-            if not binary:
-                raise RunError(f"a no-good cut is valid on binary variables only, not on {var}")
-        return Linear(terms, -sum(a for a in terms.values() if a < 0))
+        return changes_of(self.task, self.subproblem, self.domain)
+
+
+def changes_of(task: Task, subproblem: Subproblem, domain: Callable[[Var], Domain]) -> Linear:
+    variables = subproblem.variables(task.key)
+    name = type(subproblem).__name__
+    if variables is None:
+        raise RunError(f"this cut needs {name}.variables(), which is not defined")
+    inside = set(task.items)
+    if len(inside) < len(task.items) or not inside <= variables.keys():
+        raise RunError(f"{name}.variables() has no variable for each item of {task}")
+    terms = {variables[item]: -1.0 for item in task.items}
+    if not subproblem.monotone:
+        terms |= {var: 1.0 for item, var in variables.items() if item not in inside}
+    for var in terms:
+        try:
+            binary = domain(var).binary
+        except RunError as error:
+            raise RunError(f"{name}.variables() gives {var}: {error}") from error
+        if not binary:
+            raise RunError(f"a no-good cut is valid on binary variables only, not on {var}")
+    return Linear(terms, -sum(a for a in terms.values() if a < 0))
 
 
 class CutGenerator(ABC):

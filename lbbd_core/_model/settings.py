@@ -45,6 +45,16 @@ class StrengthenBudget(_Section):
     seconds: Seconds | None = None
 
 
+class SearchSettings(_Section):
+    """None leaves it open: the first two are then on, and the others under ``auto``."""
+
+    alike: bool | None = None
+    dominance: bool | None = None
+    defer: bool | None = None
+    repair: bool | None = None
+    neighbourhoods: bool | None = None
+
+
 class Settings(_Section):
     """Everything that shapes a run. docs/settings.md explains each field."""
 
@@ -60,6 +70,7 @@ class Settings(_Section):
     cuts: Names = Field(default=("nogood",), min_length=1)
     strengthen: Names = ("none",)
     strengthen_budget: StrengthenBudget = StrengthenBudget()
+    search: SearchSettings = SearchSettings()
 
     workers: int = Field(default_factory=lambda: min(available_cores(), 8), ge=1, le=1024)
     executor: Literal["auto", "serial", "threads", "processes", "dask"] = "auto"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -110,6 +110,11 @@ class Subproblem(ABC):
     def estimate(self, key: Any) -> Var | None:
         """The master variable that stands for the value of the task ``key``, if it has a value.
         A task's allowance is read from it, and the ready optimality cut bounds it."""
+        return None
+
+    def alike(self, key: Any) -> Hashable:
+        """A label that is equal for keys on which the same items have the same outcome, solution
+        and all. Such keys share outcomes and cuts. None is like no other."""
         return None
 
     def screen(self, task: Task) -> Outcome | None:

@@ -15,6 +15,7 @@ from lbbd_core._errors import InputError, InvalidSolution, LbbdError
 from lbbd_core._model.algebra import Cut, Var
 from lbbd_core._model.hooks import hookimpl
 from lbbd_core._model.problem import Problem, checked_objective
+from lbbd_core._model.settings import Settings
 from lbbd_core._run.fingerprint import fingerprint
 from lbbd_core.files import check_writable, read_json, write_atomic
 
@@ -26,10 +27,9 @@ EVERY = 2.0
 class Checkpoint:
     """A listener. Building it reads and checks the file, if there is one, and changes nothing."""
 
-    def __init__(self, path: Path, problem: Problem[Any]) -> None:
+    def __init__(self, path: Path, problem: Problem[Any], settings: Settings) -> None:
         self._path = path
         self._problem = problem
-        settings = problem.settings
         self._identity = {
             "problem": settings.problem,
             "instance": fingerprint(problem.instance),

@@ -15,7 +15,8 @@ from lbbd_core._errors import InputError, unknown_name
 from lbbd_core._model.cuts import CutGenerator, Strengthener
 from lbbd_core._model.problem import Problem
 from lbbd_core._model.result import Result
-from lbbd_core._model.settings import MasterSettings, Settings
+from lbbd_core._model.settings import MasterSettings, SearchSettings, Settings
+from lbbd_core._run.defaults import AUTO
 from lbbd_core._run.registry import Registry
 from lbbd_core.files import read_document, validation_problem
 
@@ -129,7 +130,10 @@ class Configuration:
     def _refuse_misplaced(self, given: dict[str, Any]) -> None:
         """A key without its heading is no misspelling, so the nearest name would mislead."""
         for key in (key for key in given if key not in Settings.model_fields):
-            sections: dict[str, type[BaseModel]] = {"master": MasterSettings}
+            sections: dict[str, type[BaseModel]] = {
+                "master": MasterSettings,
+                "search": SearchSettings,
+            }
             with suppress(InputError):
                 sections["options"] = self.registry.problem(str(given.get("problem"))).Options
             for heading, section in sections.items():
@@ -146,7 +150,12 @@ class Configuration:
             "relaxation": next(iter(problem.relaxations), None),
         }
         bundle = {} if preset is None else problem.presets[preset]
-        return _merged([{"master": defaults}, bundle, given, {"preset": preset}])
+        chosen = _merged([bundle, given, {"preset": preset}])
+        self.given = set(chosen)
+        """The settings that the preset or the user names."""
+        master = chosen.get("master")
+        auto = isinstance(master, Mapping) and master.get("solver") == "auto"
+        return _merged([{"master": defaults}, AUTO if auto else {}, chosen])
 
     def _check_names(self) -> None:
         settings, problem = self.settings, self.problem
@@ -182,7 +191,7 @@ def _merged(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     merged: dict[str, Any] = {}
     for layer in layers:
         for key, value in layer.items():
-            if value is None and key in ("master", "options", "strengthen_budget"):
+            if value is None and key in ("master", "options", "search", "strengthen_budget"):
                 continue  # a heading with nothing under it
             if isinstance(value, Mapping) and key != "instance":
                 below = merged.get(key)

@@ -11,6 +11,7 @@ from typing import Any
 
 from lbbd_core._engine.answers import named, why_infeasible, wrong_answer
 from lbbd_core._engine.checker import Checker
+from lbbd_core._engine.composition import composed
 from lbbd_core._engine.engines import ENGINES
 from lbbd_core._engine.events import Events
 from lbbd_core._engine.slips.members import review, unfinished, unfinished_in
@@ -23,6 +24,7 @@ from lbbd_core._errors import (
     collecting_warnings,
     explain,
 )
+from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._masters.offered import offering
 from lbbd_core._model.enums import StopReason
 from lbbd_core._model.master import Master
@@ -31,6 +33,7 @@ from lbbd_core._model.result import Result
 from lbbd_core._model.subproblem import Subproblem
 from lbbd_core._run.checkpoint import Checkpoint
 from lbbd_core._run.configure import Configuration
+from lbbd_core._run.defaults import completed
 from lbbd_core._run.report import result_of
 from lbbd_core._run.supervisor import on_signals, supervise
 from lbbd_core._run.verify import stored_solution
@@ -82,6 +85,8 @@ class Job:
                 configuration.refuse(error.cause, *error.place.split(" ", 1)[1].split(".", 2))
             raise
         self.subproblem: Subproblem = self._part("subproblem", Subproblem)
+        settings = completed(settings, configuration.given, self.master, self.subproblem)
+        self.problem.settings = settings
         generators = registry.cut_generators(type(self.problem))
         for name in settings.cuts:
             if inspect.isabstract(generators[name]):
@@ -101,7 +106,9 @@ class Job:
         if settings.start is not None:
             self._start = stored_solution(self.problem, Path(settings.start))
         if settings.checkpoint is not None:
-            self._checkpoint = Checkpoint(Path(settings.checkpoint), self.problem)
+            self._checkpoint = Checkpoint(
+                Path(settings.checkpoint), self.problem, configuration.settings
+            )
 
     def _part(self, method: str, interface: type) -> Any:
         try:
@@ -133,6 +140,7 @@ class Job:
         for warning in self.warnings:
             state.events.announce(warning)
         checker = Checker(state, self.master, self.subproblem, self.generators, self.strengtheners)
+        checker.master = composed(self.problem, self.master, self.subproblem)
         with on_signals(lambda: state.stop(StopReason.INTERRUPTED)):
             failure = self._supervised(state, checker)
             if isinstance(failure, RunError) and len(failure.args) == 1:
@@ -179,7 +187,7 @@ class Job:
         return where
 
     def _work(self, state: RunState, checker: Checker) -> None:
-        self._load(state)
+        self._load(state, checker.master)
         state.start_clock()
         if self._checkpoint is not None:
             self._checkpoint.restore(state, checker)
@@ -194,15 +202,15 @@ class Job:
             if first is not None:
                 state.offer_own(first, f"{type(self.problem).__name__}.first_solution")
         if not state.budget.expired():
-            ENGINES[self.problem.settings.engine](self.master, checker, state)
+            ENGINES[self.problem.settings.engine](checker.master, checker, state)
         if state.proven:
             checker.spot_check_incumbent()
 
-    def _load(self, state: RunState) -> None:
+    def _load(self, state: RunState, master: Master) -> None:
         def notify(message: str) -> None:
             state.events.emit("lbbd_notice", message=message)
 
-        self.master.load(notify)
+        master.load(notify)
         waiting = "still loading the subproblem; a first run may have to compile it"
         timer = threading.Timer(QUIET_LOAD, notify, [waiting])
         timer.start()
@@ -212,7 +220,7 @@ class Job:
             timer.cancel()
 
     def _refuse_impossible_combinations(self) -> None:
-        settings, refuse = self.configuration.settings, self.configuration.refuse
+        settings, refuse = self.problem.settings, self.configuration.refuse
         has_tree = type(self.master).branch_and_check is not Master.branch_and_check
         if settings.engine == "branch-and-check" and not has_tree:
             refuse("this master has no tree to check candidates in; use `engine: loop`", "engine")
@@ -222,6 +230,9 @@ class Job:
                 "not, at least on this instance; use `strengthen: none`",
                 "strengthen",
             )
+        for name in ("repair", "neighbourhoods"):
+            if getattr(settings.search, name) and not isinstance(self.master, PyomoMaster):
+                refuse("this needs a PyomoMaster, to read its rows", "search", name)
         if settings.scheduler is not None and settings.executor != "dask":
             refuse("a scheduler is used only with `executor: dask`", "scheduler")
         if settings.executor == "dask" and (cause := refusal(settings.scheduler or LOCAL)):

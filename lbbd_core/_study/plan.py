@@ -149,6 +149,9 @@ class Plan:
     def _described(self, configuration: Configuration, strategy: Strategy) -> StrategyEntry:
         settings = configuration.settings
         shown = without_paths(settings.model_dump(mode="json", exclude={"instance", "format"}))
+        # Only those that are set, so that the runs of folders from before them keep their keys.
+        search = {name: value for name, value in shown.pop("search").items() if value is not None}
+        shown |= {"search": search} if search else {}
         if self._spec.keys.seeds:
             del shown["seed"]
         variant = _digest(

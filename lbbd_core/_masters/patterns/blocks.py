@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,7 +12,7 @@ import numpy as np
 
 from lbbd_core._errors import RunError
 from lbbd_core._masters.patterns.rows import Row, RowTable
-from lbbd_core._model.algebra import TOLERANCE, Domain, Var
+from lbbd_core._model.algebra import TOLERANCE, Domain, Linear, Var
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.enums import Sense
 from lbbd_core.compiled import Floats, Ints
@@ -40,7 +42,7 @@ class Blocks:
     """Arrays have a row for each block. The estimate is the last of a block's levels.
 
     The ``linking`` constraints are rows of the LP. So are the ``others``, but for those within one
-    block, which are left to pricing.
+    block, which are left to pricing. A variable that is ``defined`` by others is in no block.
 
     All variables also lie in one flat vector: the items of all blocks, and then their levels.
     """
@@ -54,8 +56,11 @@ class Blocks:
         linking: Iterable[Constraint] = (),
         others: Iterable[Constraint] = (),
         offset: float = 0.0,
+        defined: Mapping[Var, Linear] | None = None,
     ) -> None:
-        self.blocks, self.offset = blocks, offset
+        self.blocks, self._defined = blocks, defined or {}
+        costs, constant = self._substituted(costs)
+        self.offset = offset + constant
         count, width = len(blocks), max(1, *(len(block.items) for block in blocks))
         depth = 1 + max(len(block.levels) for block in blocks)
         self._shapes = (count, width), (count, depth)
@@ -86,6 +91,8 @@ class Blocks:
 
         self.inner: list[Row] = []
         rows = [row for constraint in linking for row in self.rows_of(constraint, links=True)]
+        limits = [Constraint({var: 1}, *domain(var)[:2]) for var in self._defined]
+        rows += filter(self._can_break, (r for limit in limits for r in self.rows_of(limit)))
         for row in (row for constraint in others for row in self.rows_of(constraint)):
             (rows if self.owner(row) is None else self.inner).append(row)
         self.linking = RowTable().extended(row.scaled() for row in rows)
@@ -105,13 +112,19 @@ class Blocks:
     def candidate(self, values: Floats) -> Candidate:
         at = np.flatnonzero(np.abs(values) > 1e-9)
         found = zip(at.tolist(), values[at].tolist(), self.integer[at].tolist(), strict=True)
-        return Candidate(
-            {var: round(v) if whole else v for k, v, whole in found if (var := self.variables[k])}
-        )
+        point = {
+            var: round(v) if whole else v for k, v, whole in found if (var := self.variables[k])
+        }
+        for var, value in self._defined.items():
+            point[var] = round(
+                value.constant + sum(a * point.get(v, 0) for v, a in value.terms.items())
+            )
+        return Candidate(point)
 
     def rows_of(self, constraint: Constraint, links: bool = False) -> Iterator[Row]:
         """A row over integers gives way by the tolerance of a cut, so that it loses no point."""
-        terms, lower, upper = constraint
+        terms, constant = self._substituted(constraint.terms)
+        lower, upper = constraint.lower - constant, constraint.upper - constant
         at, coefficients = self.positions(terms), np.array([*terms.values()], float)
         whole = self.integer[at].all()
         if whole and (coefficients % 1 == 0).all():
@@ -134,6 +147,27 @@ class Blocks:
         block, depth = int(owners[0]), self._shapes[1][1]
         estimate = row.positions == self.first_level + (block + 1) * depth - 1
         return None if (row.coefficients[estimate] * self.direction[block] < 0).any() else block
+
+    def settings(self, j: int) -> Floats:
+        """Each way to set a block's levels within their bounds. The estimate is left at 0."""
+        low, high = (self.split(ends)[1][j, :-1] for ends in (self.lower, self.upper))
+        ranges = [np.arange(a, b + 1) for a, b in zip(low, high, strict=True)]
+        return np.array([*itertools.product(*ranges, [0.0])], float).reshape(-1, len(low) + 1)
+
+    def _substituted(self, terms: Mapping[Var, float]) -> tuple[Mapping[Var, float], float]:
+        if not self._defined or self._defined.keys().isdisjoint(terms):
+            return terms, 0.0
+        total, constant = defaultdict[Var, float](float), 0.0
+        for var, a in terms.items():
+            value = self._defined.get(var) or Linear({var: 1.0})
+            constant += a * value.constant
+            for part, b in value.terms.items():
+                total[part] += a * b
+        return {var: a for var, a in total.items() if a}, constant
+
+    def _can_break(self, row: Row) -> bool:
+        ends = (row.coefficients * bound[row.positions] for bound in (self.lower, self.upper))
+        return row.equal or bool(np.minimum(*ends).sum() < row.lower)
 
     def _find_choices(self) -> None:
         """A choice is a linking row that lets one item at most be taken. Its number is its row's.

@@ -12,7 +12,13 @@ from lbbd_core.compiled import Bools, Floats
 
 
 def solve_exactly(
-    blocks: Blocks, table: RowTable, fixed: Floats, free: Bools, rows: Bools, whole: bool
+    blocks: Blocks,
+    table: RowTable,
+    fixed: Floats,
+    free: Bools,
+    rows: Bools,
+    whole: bool,
+    bounds: tuple[Floats, Floats] | None = None,
 ) -> tuple[Floats, Floats] | None:
     """Optimise the ``free`` variables, which are 0 in ``fixed``, under some of a table's rows.
 
@@ -26,7 +32,8 @@ def solve_exactly(
         for name, value in (("threads", 1), ("mip_rel_gap", 0.0), ("mip_abs_gap", 0.0)):
             highs.setOptionValue(name, value)
         columns = np.arange(count, dtype=np.int32)
-        highs.addVars(count, blocks.lower[free], blocks.upper[free])
+        lowest, highest = bounds or (blocks.lower, blocks.upper)
+        highs.addVars(count, *(np.asarray(ends[free], np.float64) for ends in (lowest, highest)))
         highs.changeColsCost(count, columns, blocks.costs[free] / blocks.typical_cost)
         highs.changeColsIntegrality(count, columns, (blocks.integer[free] & whole).astype(np.uint8))
         kept = free[table.position] & rows[table.row]

@@ -79,10 +79,7 @@ class PatternMaster(Master):
         return self.decompose()
 
     def load(self, notify: Callable[[str], None]) -> None:
-        if not self._has_own_pricer:
-            importlib.import_module("highspy")
-        with announcing(notify):
-            call_kernels(with_pricer=not self._has_own_pricer)
+        load_kernels(notify, with_pricer=not self._has_own_pricer)
 
     def add_cut(self, cut: Cut) -> None:
         self._pool.add_cut(cut)
@@ -128,6 +125,13 @@ class PatternMaster(Master):
         if finished := tree.finished:
             link.bounded(tree.bound)
         return MasterResult(link.bound, link.candidate, finished)
+
+
+def load_kernels(notify: Callable[[str], None], with_pricer: bool) -> None:
+    if with_pricer:
+        importlib.import_module("highspy")
+    with announcing(notify):
+        call_kernels(with_pricer)
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import threading
 
 import numpy as np
@@ -76,10 +75,7 @@ class BlockTables:
         self._count += 1
 
     def _settings_of(self, j: int, rows: BlockRows) -> tuple[Floats, Bools]:
-        blocks = self._blocks
-        (_, low), (has_item, high) = blocks.split(blocks.lower), blocks.split(blocks.upper)
-        ranges = [np.arange(a, b + 1) for a, b in zip(low[j, :-1], high[j, :-1], strict=True)]
-        levels = np.array([*itertools.product(*ranges, [0.0])], float).reshape(-1, self.depth)
+        levels, has_item = self._blocks.settings(j), self._blocks.split(self._blocks.upper)[0]
         possible, fits = np.ones(len(levels), bool), np.tile(has_item[j] > 0, (len(levels), 1))
         r = rows.newest[j]
         while r >= 0:

@@ -40,7 +40,10 @@ def price_blocks(
         k.numbers[1], k.numbers[2], k.counts[2] = max(price, 0.0), span if price >= 0 else 0.0, 0
         _begin(asked, j, levels, s, answer)
         _bound_all(rows, asked, j, levels, empty, estimate, k, s, answer)
-        while (t := _next(s, len(levels), answer.best[j])) >= 0:
+        while True:
+            t = _next(s, len(levels), answer.best[j])
+            if t < 0:
+                break
             if not reduce(rows, asked, j, levels[t], estimate, sign, k):
                 s.bound[t], s.stage[t] = np.inf, _DONE
                 continue

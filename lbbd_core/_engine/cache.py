@@ -1,0 +1,72 @@
+"""What is known of tasks: their outcomes, and what those imply for more or fewer items."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from lbbd_core._engine.outcomes import merged, refutes, settles
+from lbbd_core._model.enums import Status
+from lbbd_core._model.subproblem import Outcome, Task
+
+SIZE = 200_000
+RECENT = 200
+"""The proofs, and the solutions, of one key that are searched for a subset or a superset."""
+
+
+class Cache:
+    """Keys with one ``label`` share their entries. An entry serves only a task that it settles."""
+
+    def __init__(self, sign: int, label: Callable[[Any], Hashable], keeps: bool, nests: bool):
+        self._sign, self._label, self._keeps, self._nests = sign, label, keeps, keeps and nests
+        self._outcomes: dict[tuple[Hashable, tuple[Any, ...]], Outcome] = {}
+        self._proofs: dict[Hashable, deque[tuple[frozenset[Any], Outcome]]] = defaultdict(_recent)
+        self._finds: dict[Hashable, deque[tuple[frozenset[Any], Outcome]]] = defaultdict(_recent)
+
+    def get(self, task: Task) -> Outcome | None:
+        known = self._outcomes.get((self._label(task.key), task.items))
+        return known if known is not None and settles(task, known, self._sign) else None
+
+    def add(self, task: Task, outcome: Outcome) -> Outcome:
+        """Return the outcome together with what was known."""
+        label = self._label(task.key)
+        before = self._outcomes.get((label, task.items))
+        outcome = merged(task, before, outcome, self._sign)
+        if self._keeps:
+            if len(self._outcomes) >= SIZE:
+                self._outcomes.clear()
+            self._outcomes[label, task.items] = outcome
+        if (
+            self._nests
+            and outcome != before
+            and len(items := frozenset(task.items)) == len(task.items)
+        ):
+            if outcome.found:
+                self._finds[label].appendleft((items, outcome))
+            if outcome.status is Status.INFEASIBLE or outcome.bound is not None:
+                self._proofs[label].appendleft((items, outcome))
+        return outcome
+
+    def implied(self, task: Task) -> Outcome | None:
+        """For a monotone subproblem: a proof about some of the items, or a solution for more of
+        them, that answers a probe. The solution itself is of no use, and is left out."""
+        label, items = self._label(task.key), frozenset(task.items)
+        for fewer, outcome in tuple(self._proofs.get(label, ())):
+            if fewer <= items and refutes(task, outcome, self._sign):
+                core = [i for i in task.items if i in fewer and i in (outcome.core or fewer)]
+                if outcome.bound is None:
+                    return Outcome.infeasible(core)
+                return Outcome.unknown(outcome.bound, core)
+        for more, outcome in tuple(self._finds.get(label, ())):
+            if items <= more:
+                found = Outcome.feasible(None, outcome.value)
+                if (task.threshold is not None or found.value is None) and settles(
+                    task, found, self._sign
+                ):
+                    return found
+        return None
+
+
+def _recent() -> deque[tuple[frozenset[Any], Outcome]]:
+    return deque(maxlen=RECENT)

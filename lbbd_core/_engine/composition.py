@@ -1,0 +1,106 @@
+"""Puts together the master that a run solves with: the problem's own, and what settings add."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable
+from functools import cached_property
+
+from lbbd_core._engine.deferral import Deferring
+from lbbd_core._engine.likeness import declares_alike, labeller, without_symmetry
+from lbbd_core._engine.race.master import Entrant, Race
+from lbbd_core._masters.master import PyomoMaster
+from lbbd_core._masters.matrix import Matrix
+from lbbd_core._masters.structure import Structure
+from lbbd_core._model.algebra import Cut
+from lbbd_core._model.master import Master, MasterResult, Search
+from lbbd_core._model.problem import Problem
+from lbbd_core._model.subproblem import Subproblem
+
+HEAD_START = 0.4
+"""Seconds before the MIP solver joins a race, since it cannot be paused while it sets up."""
+
+
+def composed(problem: Problem[object], master: Master, subproblem: Subproblem) -> Master:
+    settings, search = problem.settings, problem.settings.search
+    if not isinstance(master, PyomoMaster):
+        return _Restartable(problem, master) if search.defer else master
+    adds = (
+        search.defer or search.repair or search.neighbourhoods or settings.master.solver == "auto"
+    )
+    return (
+        _Composed(problem, master, subproblem)
+        if adds or declares_alike(subproblem, settings)
+        else master
+    )
+
+
+class _Restartable(Deferring):
+    def __init__(self, problem: Problem[object], first: Master) -> None:
+        unused = [first]
+        super().__init__(lambda: unused.pop() if unused else problem.master(), None)
+        self.load = first.load  # type: ignore[method-assign]
+
+
+class _Composed(Master):
+    """Its parts are made at the first use, when the model has been built."""
+
+    def __init__(self, problem: Problem[object], master: PyomoMaster, subproblem: Subproblem):
+        self._settings, self._master, self._subproblem = problem.settings, master, subproblem
+        self._auto = self._settings.master.solver == "auto"
+        self._improves = self._settings.search.repair or self._settings.search.neighbourhoods
+
+    def load(self, notify: Callable[[str], None]) -> None:
+        self._master.load(notify)
+        if self._auto:
+            importlib.import_module("lbbd_core._masters.patterns.solver").Patterns._load(notify)
+        if self._improves:
+            importlib.import_module("lbbd_core._engine.plans.master")
+        if self._improves or self._settings.search.defer:
+            for library in ("highs", "scip"):
+                importlib.import_module(f"lbbd_core._masters.{library}")
+
+    def add_cut(self, cut: Cut) -> None:
+        self._whole.add_cut(cut)
+
+    def solve(self, search: Search) -> MasterResult:
+        return self._whole.solve(search)
+
+    def branch_and_check(self, search: Search) -> MasterResult:
+        return self._whole.branch_and_check(search)
+
+    @cached_property
+    def _whole(self) -> Master:
+        return (
+            Deferring(self._fresh, self._master) if self._settings.search.defer else self._fresh()
+        )
+
+    @cached_property
+    def _structure(self) -> Structure:
+        return Structure(self._master._matrix, self._subproblem)
+
+    @cached_property
+    def _matrix(self) -> Matrix:
+        if not declares_alike(self._subproblem, self._settings):
+            return self._master._matrix
+        return without_symmetry(self._structure, labeller(self._subproblem, self._settings))
+
+    @cached_property
+    def _improver(self) -> Master:
+        from lbbd_core._engine.plans.master import Improver
+
+        search = self._settings.search
+        return Improver(
+            self._master, self._structure, bool(search.repair), bool(search.neighbourhoods)
+        )
+
+    def _fresh(self) -> Master:
+        entrants = []
+        if self._improves and self._structure.items:
+            entrants.append(Entrant(self._improver, proves=False))
+        if self._auto and len(self._structure.items) > 1:
+            entrants.append(Entrant(self._master._variant("patterns", self._matrix), optional=True))
+        if not entrants:
+            return self._master._variant(None, self._matrix)
+        own = self._master._variant(None, self._matrix, lazy=self._auto)
+        return Race([*entrants, Entrant(own, delay=HEAD_START if entrants[-1].proves else 0.0)])

@@ -1,0 +1,206 @@
+"""Keeps a hard task from holding the run: it is put aside, and tried again with more time.
+
+The master gets a provisional cut that forbids the task, and the run no bound beyond that of the
+solutions which this cut hides. If the task turns out infeasible, the cut was valid. If it has a
+solution that matters, the master starts again without the cut.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import cast
+
+from lbbd_core._engine.outcomes import refutes, satisfies
+from lbbd_core._engine.restriction import Restriction, exclusion
+from lbbd_core._engine.search import Parts, RunSearch, View, undecided
+from lbbd_core._masters.master import PyomoMaster
+from lbbd_core._model.algebra import Cut
+from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.enums import Status
+from lbbd_core._model.master import Master, MasterResult, Search, Verdict
+from lbbd_core._model.subproblem import Task
+
+PATIENCE = 0.25
+"""Seconds for a task's first try. It doubles each time that the master has to start again."""
+
+PATIENCE_SHARE = 0.02
+RETRY_SHARE = 0.3
+"""These two are shares of the run's time so far: for a first try, and for all later ones."""
+
+
+@dataclass(eq=False)
+class _Aside:
+    """``bound`` is minimised, like all bounds here."""
+
+    task: Task
+    candidate: Candidate
+    bound: float
+    seconds: float
+    hopeless: bool = False
+
+
+class Deferring(Master):
+    def __init__(self, make: Callable[[], Master], model: PyomoMaster | None) -> None:
+        self._make, self.model = make, model
+        self.inner: Master | None = None
+        self.cuts: list[Cut] = []
+        self.aside: list[_Aside] = []
+        self.patience, self.retry_seconds = PATIENCE, 0.0
+        self._lock = threading.Lock()
+
+    def add_cut(self, cut: Cut) -> None:
+        with self._lock:
+            self.cuts.append(cut)
+            if self.inner is not None:
+                self.inner.add_cut(cut)
+
+    def forbid(self, aside: _Aside, cut: Cut) -> None:
+        with self._lock:
+            assert self.inner is not None
+            self.aside.append(aside)
+            self.inner.add_cut(cut)
+
+    def solve(self, search: Search) -> MasterResult:
+        def decided(inner: Master, view: _Patient) -> MasterResult:
+            while True:
+                result = inner.solve(view)
+                if result.bound is not None:
+                    view.report_bound(result.bound)
+                if result.candidate is None or view.budget.expired():
+                    return result
+                verdict = view.attempt(result.candidate, view.patience)
+                if not undecided(verdict) or view.put_aside(result.candidate, verdict) is None:
+                    return result if verdict.accepted else replace(result, finished=False)
+
+        return self._until_done(cast(RunSearch, search), decided)
+
+    def branch_and_check(self, search: Search) -> MasterResult:
+        return self._until_done(cast(RunSearch, search), lambda m, view: m.branch_and_check(view))
+
+    def _until_done(
+        self, search: RunSearch, run: Callable[[Master, _Patient], MasterResult]
+    ) -> MasterResult:
+        while True:
+            view = _Patient(self, search)
+            result = run(self._current(), view)
+            if result.finished and not view.outdated:
+                if result.bound is not None:
+                    view.report_bound(result.bound)
+                view.clear_up()
+            if not view.outdated or search.budget.expired():
+                bound = None if result.bound is None else view.capped(result.bound)
+                return replace(
+                    result, bound=bound, finished=result.finished and not view.in_the_way()
+                )
+            with self._lock:
+                self.inner, self.aside, self.patience = None, [], 2 * self.patience
+
+    def _current(self) -> Master:
+        with self._lock:
+            if self.inner is None:
+                inner = self._make()
+                for cut in self.cuts:
+                    inner.add_cut(cut)
+                self.inner = inner
+            return self.inner
+
+
+class _Patient(View):
+    def __init__(self, master: Deferring, outer: RunSearch) -> None:
+        super().__init__(outer)
+        self._master, self._sign = master, outer.problem.sense.value
+        self._bound = -math.inf
+        self._retrying = threading.Lock()
+        self.outdated = False
+
+    @property
+    def patience(self) -> float:
+        return max(self._master.patience, PATIENCE_SHARE * self.state.seconds)
+
+    def check(self, candidate: Candidate) -> Verdict:
+        verdict = self.attempt(candidate, self.patience)
+        if not undecided(verdict):
+            return verdict
+        cut = self.put_aside(candidate, verdict)
+        return self.outer.check(candidate) if cut is None else replace(verdict, cuts=(cut,))
+
+    def suggest(self, candidate: Candidate) -> Verdict:
+        if self.problem.settings.master.suggestion_seconds is None:
+            return self.attempt(candidate, self.patience)
+        return super().suggest(candidate)
+
+    def check_parts(self, parts: Parts, seconds: float = math.inf) -> None:
+        super().check_parts(parts, min(seconds, self.patience))
+
+    def put_aside(self, candidate: Candidate, verdict: Verdict) -> Cut | None:
+        if not verdict.outcomes or self.outer.budget.expired():
+            return None
+        task = self.checker.undecided(verdict)
+        if (cut := exclusion(task, self)) is not None:
+            bound = max(self._bound, self._bound_behind(cut))
+            self._master.forbid(_Aside(task, candidate, bound, self.patience), cut)
+        return cut
+
+    def report_bound(self, bound: float) -> None:
+        self._bound = max(self._bound, self._sign * bound)
+        super().report_bound(self.capped(bound))
+
+    def capped(self, bound: float) -> float:
+        kept = (aside.bound for aside in tuple(self._master.aside))
+        return self._sign * min([self._sign * bound, *kept])
+
+    def in_the_way(self) -> list[_Aside]:
+        """The tasks that may hide a better solution, the most promising first."""
+        cutoff = self._sign * self.state.cutoff
+        return sorted((a for a in self._master.aside if a.bound < cutoff), key=lambda a: a.bound)
+
+    def pause(self) -> None:
+        """Return to a task once it holds the bound back."""
+        master = self._master
+        if master.aside and not self.outdated and self._retrying.acquire(blocking=False):
+            try:
+                for aside in [a for a in self.in_the_way() if not a.hopeless][:1]:
+                    affordable = RETRY_SHARE * self.state.seconds - master.retry_seconds
+                    if aside.bound < self._bound and 2 * aside.seconds <= affordable:
+                        self._retry(aside)
+            finally:
+                self._retrying.release()
+
+    def clear_up(self) -> None:
+        """The master has finished, so only the tasks are left. They take turns."""
+        while (left := self.in_the_way()) and not self.budget.expired():
+            if hopeful := [aside for aside in left if not aside.hopeless]:
+                self._retry(min(hopeful, key=lambda aside: aside.seconds))
+            else:
+                self._note(left[0], self.outer.check(left[0].candidate))
+
+    def _retry(self, aside: _Aside) -> None:
+        aside.seconds, started = 4 * aside.seconds, time.monotonic()
+        verdict = self.outer.attempt(aside.candidate, aside.seconds)
+        spent = time.monotonic() - started
+        self._master.retry_seconds += spent
+        aside.hopeless = spent < aside.seconds / 2  # it gave up by itself, or has a limit
+        self._note(aside, verdict)
+
+    def _note(self, aside: _Aside, verdict: Verdict) -> None:
+        outcome = verdict.outcomes.get(aside.task)
+        if outcome is not None and outcome.status is Status.INFEASIBLE:
+            self._master.aside.remove(aside)
+            self.outer.report_bound(self.capped(self._sign * self._bound))
+        elif outcome is not None and aside in self.in_the_way():
+            sign = self.subproblem.sense.value
+            if refutes(aside.task, outcome, sign) or satisfies(aside.task, outcome, sign):
+                self.outdated = True
+                self.stop()
+
+    def _bound_behind(self, cut: Cut) -> float:
+        """Of the solutions that a provisional cut hides."""
+        if (model := self._master.model) is None:
+            return -math.inf
+        fixed = {model._matrix.column(var): float(a < 0) for var, a in cut.terms.items()}
+        bound = Restriction(model, fixed, tuple(self._master.cuts)).bound(self, self.patience / 2)
+        return -math.inf if bound is None else self._sign * bound

@@ -1,0 +1,66 @@
+"""Carries a conflict to the keys that are alike, once a few probes have borne the likeness out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from lbbd_core._engine.answers import named
+from lbbd_core._engine.likeness import declares_alike, labeller
+from lbbd_core._engine.outcomes import refutes
+from lbbd_core._engine.outline import Outline
+from lbbd_core._engine.probes import Probes
+from lbbd_core._engine.state import RunState
+from lbbd_core._errors import Fault
+from lbbd_core._model.cuts import Conflict
+from lbbd_core._model.subproblem import Subproblem, Task
+
+PROBES = 12
+SECONDS = 0.2
+
+
+class Mirror:
+    def __init__(
+        self, state: RunState, outline: Outline, subproblem: Subproblem, probes: Probes
+    ) -> None:
+        self._state, self._outline, self._subproblem = state, outline, subproblem
+        self._probes = probes
+        self._declared = declares_alike(subproblem, state.problem.settings)
+        self._label = labeller(subproblem, state.problem.settings)
+        self._keys: dict[Any, None] | None = None
+        ours = self._declared and type(subproblem).alike.__module__.startswith("lbbd_core.")
+        self._left = 0 if ours else PROBES
+
+    def images(self, conflict: Conflict) -> Iterator[Conflict]:
+        """The same conflict at each other key of its kind that could be given its items."""
+        if not self._declared:
+            return
+        if self._keys is None:
+            self._keys = dict.fromkeys(self._outline.task_keys(self._subproblem))
+        task, label = conflict.task, self._label(conflict.task.key)
+        self._keys[task.key] = None
+        for key in self._keys:
+            if key != task.key and self._label(key) == label and self._could_get(key, task.items):
+                image = replace(conflict, task=replace(task, key=key))
+                self._confirm(task.key, image)
+                yield image
+
+    def _could_get(self, key: Any, items: Iterable[Any]) -> bool:
+        variables = self._subproblem.variables(key)
+        return variables is None or all(
+            item in variables and not self._outline.lacks(variables[item]) for item in items
+        )
+
+    def _confirm(self, origin: Any, image: Conflict) -> None:
+        if self._left:
+            self._left -= 1
+            task = Task(image.task.key, image.task.items)
+            found = self._probes.ask(task, self._state.budget, SECONDS, afresh=True)
+            claim = replace(task, allowance=found.value)
+            if found.found and refutes(claim, image.outcome, self._subproblem.sense.value):
+                self._state.faulty = True
+                raise Fault(
+                    f"{named(self._subproblem, 'alike')} calls the keys {origin} and {task.key} "
+                    f"alike, but {task} does better than the same items do at {origin}"
+                )

@@ -1,0 +1,68 @@
+"""Frees a few keys of the incumbent, fixes the rest, and searches what is left exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+from typing import Any
+
+from lbbd_core._engine.restriction import Restriction
+from lbbd_core._engine.search import RunSearch
+from lbbd_core._masters.master import PyomoMaster
+from lbbd_core._masters.structure import Structure
+from lbbd_core._model.algebra import Cut
+from lbbd_core._model.candidate import Incumbent
+
+SECONDS, SHARE = 0.3, 0.02
+"""A neighbourhood gets this long, or this share of the run's time so far."""
+
+
+class Neighbourhoods:
+    """The number of free items grows while neighbourhoods are exhausted, and else shrinks."""
+
+    def __init__(self, master: PyomoMaster, structure: Structure, seed: int) -> None:
+        self._master, self._structure, self._random = master, structure, Random(seed)
+        self._size = 12.0
+        self.open: Restriction | None = None
+
+    def step(self, search: RunSearch, incumbent: Incumbent, cuts: Sequence[Cut]) -> None:
+        seconds = max(SECONDS, SHARE * search.state.seconds)
+        known = len(cuts)
+        restriction = Restriction(self._master, self._fixed(incumbent), cuts[:known])
+        self.open = restriction
+        for cut in cuts[known:]:
+            restriction.add_cut(cut)
+        try:
+            finished = restriction.search(search, seconds, patience=seconds / 4).finished
+        finally:
+            self.open = None
+        most = len({item for items in self._structure.items.values() for item in items})
+        self._size = min(max(self._size * (1.1 if finished else 0.85), 4), 0.8 * most)
+
+    def _fixed(self, incumbent: Incumbent) -> dict[int, float]:
+        """Free items move among the free keys. Those that no key has are always free to enter."""
+        random, items, keys = self._random, self._structure.items, self._structure.matrix.keys
+        held = {
+            k: [i for i, c in own.items() if incumbent.values.get(keys[c])]
+            for k, own in items.items()
+        }
+        order = random.sample(list(items), len(items))
+        order.sort(key=lambda key: not held[key] and random.random() < 0.8)
+        free_keys: list[Any] = []
+        for key in order:
+            if len(free_keys) < 2 or sum(len(held[k]) for k in free_keys) < self._size:
+                free_keys.append(key)
+        movable = list(dict.fromkeys(item for key in free_keys for item in held[key]))
+        placed = {item for own in held.values() for item in own}
+        unplaced = [*dict.fromkeys(i for key in free_keys for i in items[key] if i not in placed)]
+        free = {
+            item
+            for pool in (movable, unplaced)
+            for item in random.sample(pool, min(len(pool), int(1.5 * self._size)))
+        }
+        return {
+            column: float(bool(incumbent.values.get(keys[column])))
+            for key, own in items.items()
+            for item, column in own.items()
+            if key not in free_keys or item not in free
+        }

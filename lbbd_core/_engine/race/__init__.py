@@ -1,0 +1,1 @@
+"""Several masters on one run, sharing its cuts, solutions and bounds."""

@@ -1,0 +1,165 @@
+"""Races masters. Each has a thread, and its share of the cores follows what it achieves."""
+
+from __future__ import annotations
+
+import math
+import threading
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, replace
+from typing import cast
+
+from lbbd_core._engine.race.turns import Runner, Turns
+from lbbd_core._engine.search import RunSearch, View
+from lbbd_core._errors import InputError
+from lbbd_core._model.algebra import Cut
+from lbbd_core._model.master import Master, MasterResult, Search
+from lbbd_core._workers.threads import in_thread
+
+LEADER, TRAILER = 1.0, 0.12
+"""The shares of the master that is expected to finish first, and of any other."""
+
+LEAST_FOR_PLANS, MOST_FOR_PLANS = 0.06, 1.0
+HOPELESS = 30
+"""A proof that seems this many times the run's age away leaves more time to the solutions."""
+
+
+@dataclass(eq=False)
+class Entrant:
+    """One that does not prove only looks for solutions. One that is ``optional`` drops out if it
+    refuses the model. ``delay`` holds it back at the start, in seconds of the leader's."""
+
+    master: Master
+    proves: bool = True
+    optional: bool = False
+    delay: float = 0.0
+
+
+class Race(Master):
+    def __init__(self, entrants: Sequence[Entrant]) -> None:
+        self._entrants = list(entrants)
+        self._field: list[_Contestant] = []
+        self._past: dict[Entrant, _Progress] = {entrant: _Progress() for entrant in entrants}
+
+    def add_cut(self, cut: Cut) -> None:
+        for entrant in tuple(self._entrants):
+            try:
+                entrant.master.add_cut(cut)
+            except InputError:
+                if not entrant.optional:
+                    raise
+                self._drop(entrant)
+
+    def solve(self, search: Search) -> MasterResult:
+        return self._race(cast(RunSearch, search), lambda master, view: master.solve(view))
+
+    def branch_and_check(self, search: Search) -> MasterResult:
+        return self._race(cast(RunSearch, search), lambda m, view: m.branch_and_check(view))
+
+    def _drop(self, entrant: Entrant) -> None:
+        if entrant in self._entrants:
+            self._entrants.remove(entrant)
+        for each in self._field:
+            if each.entrant is entrant:
+                each.stop()
+
+    def _race(
+        self, search: RunSearch, run: Callable[[Master, Search], MasterResult]
+    ) -> MasterResult:
+        field = self._field = []
+        field += [
+            _Contestant(search, entrant, self._past[entrant], field) for entrant in self._entrants
+        ]
+        cores = search.budget.threads
+        turns = Turns(cores, [each.runner for each in field])
+        threads = max(1, cores - len(field) + 1)
+        running = {in_thread(lambda x=each: x.run(turns, threads, run)): each for each in field}  # type: ignore[misc]
+        try:
+            return self._first_result(dict(running))
+        finally:
+            for each in field:
+                each.stop()
+            while wait(running, timeout=0.02).not_done:
+                for each in field:
+                    each.budget._signal.interrupt()
+
+    def _first_result(self, running: dict[Future[MasterResult], _Contestant]) -> MasterResult:
+        result = MasterResult()
+        while any(each.entrant.proves for each in running.values()):
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                entrant = running.pop(future).entrant
+                if entrant.optional and isinstance(future.exception(), InputError):
+                    self._drop(entrant)
+                elif (ended := future.result()).finished and entrant in self._entrants:
+                    return ended
+                elif entrant.proves and result.candidate is None:
+                    result = ended
+        return result
+
+
+class _Progress:
+    """An entrant's bounds, minimised, against its own seconds. It outlasts a solve of the loop."""
+
+    def __init__(self) -> None:
+        self.seconds, self.bounds = [0.0], [-math.inf]
+        self.used = self.due = self.last_success = 0.0
+
+    def seconds_to(self, goal: float, now: float) -> float:
+        """At the pace of the later half of its time."""
+        latest, earlier = self.bounds[-1], self.bounds[bisect_right(self.seconds, now / 2) - 1]
+        if not latest > earlier > -math.inf or goal == math.inf:
+            return math.inf
+        return max(goal - latest, 0.0) * (now / 2) / (latest - earlier)
+
+
+class _Contestant(View):
+    def __init__(
+        self, outer: RunSearch, entrant: Entrant, progress: _Progress, field: Sequence[_Contestant]
+    ) -> None:
+        super().__init__(outer)
+        self.entrant, self._progress, self._field = entrant, progress, field
+        self.runner = Runner(self._share, progress.due or entrant.delay, progress.used)
+        self._sign = outer.problem.sense.value
+        self._thread: threading.Thread | None = None
+        self.over = False
+
+    def run(
+        self, turns: Turns, threads: int, run: Callable[[Master, Search], MasterResult]
+    ) -> MasterResult:
+        self.budget = replace(self.budget, threads=threads if self.entrant.optional else 1)
+        self._turns, self._thread = turns, threading.current_thread()
+        turns.enter(self.runner, self.budget.expired)
+        try:
+            return MasterResult() if self.budget.expired() else run(self.entrant.master, self)
+        finally:
+            self.over = True
+            turns.leave(self.runner, returns=False)
+            self._progress.used, self._progress.due = self.runner.used, self.runner.due
+
+    def pause(self) -> None:
+        if threading.current_thread() is self._thread:
+            self._turns.pause(self.runner, self.budget.expired)
+
+    def report_bound(self, bound: float) -> None:
+        if self._sign * bound > self._progress.bounds[-1]:
+            self._progress.bounds.append(self._sign * bound)
+            self._progress.seconds.append(self.runner.seconds)
+        super().report_bound(bound)
+
+    def succeeded(self) -> None:
+        """The entrant has found a better solution."""
+        self._progress.last_success = self.runner.seconds
+
+    def _rank(self) -> tuple[float, float]:
+        goal = self._sign * self.state.cutoff
+        return self._progress.seconds_to(goal, self.runner.seconds), -self._progress.bounds[-1]
+
+    def _share(self) -> float:
+        provers = [each for each in self._field if each.entrant.proves and not each.over] or [self]
+        leader = min(provers, key=_Contestant._rank)
+        if self.entrant.proves:
+            return LEADER if leader is self else TRAILER
+        fresh = (self._progress.last_success + 0.02) / (self.runner.seconds + 0.02)
+        far = leader._rank()[0] > HOPELESS * self.state.seconds and self.state.seconds > 2
+        return max(MOST_FOR_PLANS * fresh, 0.5 if far else LEAST_FOR_PLANS)

@@ -1,0 +1,135 @@
+"""The ``Search`` that a master is given, and views of it for masters that hold other masters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from lbbd_core._engine.checker import Checker
+from lbbd_core._engine.state import RunState
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.candidate import Candidate, Incumbent
+from lbbd_core._model.enums import StopReason
+from lbbd_core._model.master import Verdict
+
+Parts = Sequence[tuple[Any, Candidate]]
+
+SUGGESTION_SHARE = 0.05
+"""The share of the time so far that a suggestion may take, where that is more than its setting."""
+
+_REPEATABLE_STOPS = (StopReason.CONVERGED, StopReason.GAP_LIMIT, StopReason.REQUESTED)
+
+
+def undecided(verdict: Verdict | None) -> bool:
+    return verdict is not None and not verdict.accepted and not verdict.cuts
+
+
+def give_up(verdict: Verdict, checker: Checker, state: RunState) -> None:
+    """A candidate can be neither accepted nor cut off, so nothing beyond it can be proven."""
+    state.freeze_bound()
+    if state.timed_out:
+        return state.stop(StopReason.TIME_LIMIT)
+    state.message = f"the subproblem could not decide {checker.undecided(verdict)}"
+    state.stop(StopReason.UNDECIDED)
+
+
+class RunSearch:
+    """In a tree, each checked candidate is an iteration."""
+
+    def __init__(self, checker: Checker, state: RunState, in_tree: bool) -> None:
+        self.checker, self.state, self._in_tree = checker, state, in_tree
+        self.problem, self.subproblem = state.problem, checker.subproblem
+        self.budget = state.budget
+        self.resolution = state.precision.resolution
+
+    @property
+    def incumbent(self) -> Incumbent | None:
+        return self.state.incumbent
+
+    @property
+    def cutoff(self) -> float:
+        return self.state.cutoff
+
+    def check(self, candidate: Candidate) -> Verdict:
+        verdict = self._verdict(candidate, self.state.budget)
+        if undecided(verdict):
+            give_up(verdict, self.checker, self.state)
+        return verdict
+
+    def suggest(self, candidate: Candidate) -> Verdict:
+        return self._verdict(candidate, self._for_a_suggestion())
+
+    def attempt(self, candidate: Candidate, seconds: float) -> Verdict:
+        """A suggestion, with this long for each task."""
+        return self._verdict(candidate, replace(self.state.budget, _each=seconds))
+
+    def check_parts(self, parts: Parts, seconds: float = math.inf) -> None:
+        if self.state.stop_reason is None:
+            seconds = min(seconds, self._suggestion_seconds() or math.inf)
+            self.checker.check_parts(parts, replace(self.state.budget, _each=seconds))
+
+    def offer(self, solution: Any) -> None:
+        self.state.offer_own(solution, "the master")
+
+    def report_bound(self, bound: float) -> None:
+        self.state.report_bound(bound)
+
+    def _suggestion_seconds(self) -> float | None:
+        seconds = self.problem.settings.master.suggestion_seconds
+        return None if seconds is None else max(seconds, SUGGESTION_SHARE * self.state.seconds)
+
+    def _for_a_suggestion(self) -> Budget:
+        return self.state.budget.within(self._suggestion_seconds())
+
+    def _verdict(self, candidate: Candidate, budget: Budget) -> Verdict:
+        # A solver hears of a stop some time later. What it finds meanwhile must not count.
+        if self.state.out_of_iterations or self.state.stop_reason in _REPEATABLE_STOPS:
+            return Verdict(False, (), {})
+        verdict = self.checker.check(candidate, budget)
+        if self._in_tree:
+            self.state.count_iteration(undecided(verdict) and self.state.timed_out)
+        return verdict
+
+
+class View(RunSearch):
+    """Passes everything on, with a budget that can be stopped by itself. ``pause`` is called
+    wherever a master turns to its run, and may take its time."""
+
+    def __init__(self, outer: RunSearch) -> None:
+        self.outer = outer
+        self.checker, self.state, self.resolution = outer.checker, outer.state, outer.resolution
+        self.problem, self.subproblem = outer.problem, outer.subproblem
+        self.budget = replace(outer.budget, _signal=outer.budget._signal.child())
+
+    def stop(self) -> None:
+        self.budget._signal.raised = True
+
+    def pause(self) -> None:
+        pass
+
+    @property
+    def cutoff(self) -> float:
+        self.pause()
+        return self.outer.cutoff
+
+    def check(self, candidate: Candidate) -> Verdict:
+        self.pause()
+        return self.outer.check(candidate)
+
+    def suggest(self, candidate: Candidate) -> Verdict:
+        self.pause()
+        return self.outer.suggest(candidate)
+
+    def attempt(self, candidate: Candidate, seconds: float) -> Verdict:
+        self.pause()
+        return self.outer.attempt(candidate, seconds)
+
+    def check_parts(self, parts: Parts, seconds: float = math.inf) -> None:
+        self.pause()
+        self.outer.check_parts(parts, seconds)
+
+    def report_bound(self, bound: float) -> None:
+        self.outer.report_bound(bound)
+        self.pause()

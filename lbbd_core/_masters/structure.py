@@ -1,0 +1,91 @@
+"""Which of a master's variables belong to which task. Only ``split`` can tell which tasks exist."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from lbbd_core._masters.matrix import Matrix
+from lbbd_core._model.algebra import Var
+from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.subproblem import Subproblem
+
+FRUITLESS = 3
+"""Variables of one family that show no new task, after which the family is given up."""
+
+
+class Structure:
+    def __init__(self, matrix: Matrix, subproblem: Subproblem) -> None:
+        self.matrix, self.subproblem = matrix, subproblem
+
+    @cached_property
+    def items(self) -> dict[Any, dict[Any, int]]:
+        """Each key that has items, with their columns. One that the model lacks is left out."""
+        columns = {var: column for column, var in enumerate(self.matrix.keys)}
+        found = (
+            (key, {item: columns[var] for item, var in variables.items() if var in columns})
+            for key, variables in _item_variables(self.subproblem, self.matrix.binaries).items()
+        )
+        return {key: items for key, items in found if items}
+
+    @cached_property
+    def attached(self) -> dict[Any, list[int]]:
+        """Each key's other columns: those that meet it alone, in rows that have no other key's."""
+        owner = {column: key for key, items in self.items.items() for column in items.values()}
+        met: dict[int, set[Any]] = {}
+        for key in self.items:
+            if (estimate := self.subproblem.estimate(key)) is not None:
+                met.setdefault(self.matrix.column(estimate), set()).add(key)
+        attached: dict[Any, list[int]] = {key: [] for key in self.items}
+        rows = self.matrix.rows
+        while True:
+            undecided = []
+            for row in rows:
+                keys = {owner[column] for column in row.columns if column in owner}
+                if not keys:
+                    undecided.append(row)
+                for column in row.columns if len(keys) == 1 else ():
+                    if column not in owner:
+                        met.setdefault(column, set()).update(keys)
+            new = sorted(c for c, keys in met.items() if len(keys) == 1 and c not in owner)
+            if not new:
+                return attached
+            for column in new:
+                (owner[column],) = met[column]
+                attached[owner[column]].append(column)
+            rows = undecided
+
+    @cached_property
+    def rows_with(self) -> list[list[int]]:
+        """By column."""
+        found: list[list[int]] = [[] for _ in self.matrix.keys]
+        for number, row in enumerate(self.matrix.rows):
+            for column in row.columns:
+                found[column].append(number)
+        return found
+
+
+def _item_variables(
+    subproblem: Subproblem, binaries: Sequence[Var]
+) -> dict[Any, Mapping[Any, Var]]:
+    found: dict[Any, Mapping[Any, Var]] = {}
+    covered: set[Var] = set()
+
+    def discover(chosen: Sequence[Var]) -> bool:
+        before = len(found)
+        with suppress(Exception):  # split was not written for points that no master proposes
+            for task in subproblem.split(Candidate(dict.fromkeys(chosen, 1))):
+                if task.key not in found:
+                    found[task.key] = subproblem.variables(task.key) or {}
+                    covered.update(found[task.key].values())
+        return len(found) > before
+
+    discover(binaries)
+    fruitless: Counter[str] = Counter()
+    for var in binaries:
+        if var not in covered and fruitless[var.name] < FRUITLESS:
+            fruitless[var.name] += not discover([var])
+    return found
