@@ -17,6 +17,7 @@ COSTS_ONLY = "".join(row.rpartition(",")[0] + "\n" for row in TABLES["lanes"].sp
     "changed",
     [
         {},
+        {"costs": "NÖRD,no,CLIENT\n8,30,007\n9,0.1,1e3\n8,,2026-01-05\n"},
         {"costs": None, "lanes": COSTS_ONLY},
         {"costs": None, "lanes": GRIDS["costs"].replace("client", "client / site (EUR)")},
         {"costs": "Spring\n" + GRIDS["costs"].replace(",", ";").replace(".", ",")[6:]},
@@ -25,6 +26,12 @@ COSTS_ONLY = "".join(row.rpartition(",")[0] + "\n" for row in TABLES["lanes"].sp
 )
 def test_grids_give_the_instance_of_their_lanes(tmp_path, changed):
     assert read_instance(folder(tmp_path, **GRIDS | changed)) == EXPECTED
+
+
+def test_a_further_column_of_a_grid_is_listed(tmp_path):
+    costs = GRIDS["costs"].replace("\n", ",Remarks\n")
+    with pytest.warns(UserWarning, match="ignored the column 'Remarks'"):
+        assert read_instance(folder(tmp_path, **GRIDS | {"costs": costs})) == EXPECTED
 
 
 def test_a_grid_may_lie_anywhere_on_its_sheet(tmp_path):
@@ -68,7 +75,7 @@ def test_only_the_corner_can_turn_a_square_grid_of_numbered_places(tmp_path, cor
 @pytest.mark.parametrize(
     ("title", "old", "new", "message"),
     [
-        ("costs", "NO", "No", r"line 1, column 3 \(site\): unknown site 'No'"),
+        ("costs", "NO", "NX", r"line 1, column 3 \(site\): unknown site 'NX'"),
         ("costs", "1e3", "1e4", r"line 3, column 1 \(client\): unknown client '1e4'"),
         ("costs", "0.1", "-1", r"line 3, column 3 \(cost\): -1 is negative"),
         ("costs", "0.1", "0,1", "line 3, column 4: this cell has no site or client above it"),

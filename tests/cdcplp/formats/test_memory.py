@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -85,6 +86,7 @@ def test_an_exact_instance_keeps_numbers_beyond_the_limits_of_files():
         ({"vehicle": {"cost": math.inf, "range": 1}}, "vehicle.cost: 'inf' is not a finite"),
         ({"vehicle": {"cost": 1, "range": 1, "max_per_site": 1.5}}, "not a whole number"),
         ({"clients": [{"name": "A", "demand": 1}] * 3}, "the name 'A' is repeated"),
+        ({"cost": [[Fraction(1, 4), Fraction(2, 3)]] * 3}, r"cost\[1\]\[2\]: .*'2/3'"),
         ({"sites": []}, "at least one"),
     ],
 )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -165,5 +166,5 @@ def _warn_if_misplaced(path: Path, named: str, numbers: list[Decimal], *counts: 
 
 
 def _disorder(kinds: Parts[Kind]) -> float:
-    costs = [kind for row in kinds.cost for kind in row]
+    costs = chain.from_iterable(kinds.cost)
     return sum(map(disorder, (kinds.demand, kinds.capacity, kinds.fixed_cost, costs)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 Kind = tuple[int, bool]
@@ -19,9 +19,13 @@ def kind_of(number: Decimal) -> Kind:
     return min(whole.bit_length(), _SIZES - 1), whole == number
 
 
-def disorder(kinds: Sequence[Kind]) -> float:
+def disorder(kinds: Iterable[Kind]) -> float:
     """The bits that it takes to list these kinds, for a code that learns as it goes."""
-    sizes, forms = Counter(kind[0] for kind in kinds), Counter(kind[1] for kind in kinds)
+    sizes: Counter[int] = Counter()
+    forms: Counter[bool] = Counter()
+    for (size, whole), count in Counter(kinds).items():
+        sizes[size] += count
+        forms[whole] += count
     return _bits(list(sizes.values()), _SIZES) + _bits(list(forms.values()), 2)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, TypeVar
@@ -23,6 +23,7 @@ Place = TypeVar("Place", Site, Client)
 _SOURCE = "instance"
 _MAY_BE_INFINITE = ("cost", "distance", "range", "max_per_site")
 _DEEPEST = 4
+_WIDE = Context(prec=60)
 
 
 def as_instance(given: object, options: ReadOptions) -> Instance:
@@ -73,7 +74,9 @@ def _places(given: Any, kind: type[Place], key: str, *fields: str) -> tuple[Plac
             raise _error(
                 f"the name {name!r} is repeated; {key}[{first + 1}] has it too", key, index
             )
-        amounts = {field: value(document, _amount, key, index, field) for field in fields}
+        amounts: dict[str, Any] = {
+            field: value(document, _amount, key, index, field) for field in fields
+        }
         position = value(document, _position, key, index, "position")
         places.append(replace(place, name=name, position=position, **amounts))
     return tuple(places)
@@ -87,11 +90,11 @@ def _position(found: Any) -> tuple[Decimal, Decimal] | None:
     return _number(found[0]), _number(found[1])
 
 
-def _number(found: Any) -> Any:
-    return found if isinstance(found, Decimal | Fraction) else values.number(found)
+def _number(found: Any) -> Decimal:
+    return found if isinstance(found, Decimal) else values.number(found)
 
 
-def _amount(found: Any) -> Any:
+def _amount(found: Any) -> Decimal:
     number = _number(found)
     if number < 0:
         raise ValueError(f"{number} is negative")
@@ -125,18 +128,21 @@ def _is_list(found: Any) -> bool:
 
 
 def _typed(found: Any) -> str:
-    """A scalar as someone would type it."""
+    """A scalar as someone would type it. A fraction that no decimal equals stays one, to be
+    refused: rounded, three trips of 2/3 would not fit a range of 2."""
+    if isinstance(found, Fraction):
+        decimal = _WIDE.divide(found.numerator, found.denominator)
+        return str(decimal if decimal == found else found)
     if isinstance(found, Real) and not isinstance(found, Integral) and math.isfinite(found):
         # By way of its text, or a float32's 0.1 would be 0.100000001490116.
-        return values.shown(float(found if isinstance(found, Fraction) else str(found)))
+        return values.shown(float(str(found)))
     return str(found)
 
 
 def _exact(found: Any) -> Any:
     if isinstance(found, Integral) and not isinstance(found, bool):
         return Decimal(int(found))
-    exact = isinstance(found, Fraction) or (isinstance(found, Decimal) and found.is_finite())
-    return found if exact else _typed(found)
+    return found if isinstance(found, Decimal) and found.is_finite() else _typed(found)
 
 
 def _error(cause: str, *keys: Key) -> InputError:

@@ -14,12 +14,13 @@ from lbbd_cdcplp.formats.tables.words import folded, in_brackets, words
 from lbbd_cdcplp.formats.values import MAX_LANES
 from lbbd_core import InputError
 
+_HEADINGS = {*LANES.columns["site"], *LANES.columns["client"]}
 _OTHER = {"site": "client", "client": "site"}
 
 
 def known_labels(labels: Mapping[str, Labels], row: dict[int, str]) -> int:
     """How many of the row's cells name sites, or else clients."""
-    return max(sum(map(kind.knows, row.values())) for kind in labels.values())
+    return max(sum(map(bool, map(kind.spelt, row.values()))) for kind in labels.values())
 
 
 def grid_header(sheet: Sheet, labels: Mapping[str, Labels]) -> Row | None:
@@ -42,17 +43,23 @@ class Grid(Table):
         body = [row for row in _after(sheet, header, MAX_LANES) if not is_comment(row[1])]
         if not body:
             raise self.error("the grid has no rows below its header")
-        self._side = min(min(row) for _, row in body)
-        self._heads = {at: cell for at, cell in self.header.items() if at > self._side}
+        self._side = _side(self.header, body, labels)
+        self._heads = {at: cell for at, cell in self.header.items() if at != self._side}
+        self._down = self._what_runs_down(body, labels)
+        across = labels[_OTHER[self._down]]
+        known = {at: name for at, cell in self._heads.items() if (name := across.spelt(cell))}
+        # While a place is lacking, an unknown heading is more likely its name, misspelt.
+        self._heads = known if len(known) >= len(across.places) else self._heads | known
         if not 0 < len(body) * len(self._heads) <= MAX_LANES:
             raise self.error(f"a grid has from 1 to {MAX_LANES:,} cells")
         self._places = list(self._heads)
         self._column = column
-        self._down = self._what_runs_down(body, labels)
         self.cells = {self._down: [], _OTHER[self._down]: [], column: []}
         for number, row in body:
-            if stray := row.keys() - self._heads.keys() - {self._side}:
+            if stray := row.keys() - self.header.keys() - {self._side}:
                 raise sheet.error("this cell has no site or client above it", number, min(stray))
+            for at in row.keys() - self._heads.keys() - {self._side}:
+                self.others.setdefault(at, {})[len(self.rows)] = row[at]
             self.rows += [number] * len(self._heads)
             self.cells[self._down] += [row.get(self._side, "")] * len(self._heads)
             self.cells[_OTHER[self._down]] += self._heads.values()
@@ -68,9 +75,8 @@ class Grid(Table):
     def heading(self, column: str) -> str:
         """The corner, but for the end of "client / site", which would read as a unit."""
         corner = self.header.get(self._side, "") if column == self._column else ""
-        labels = {*LANES.columns["site"], *LANES.columns["client"]}
         before, slash, after = corner.partition("/")
-        return f"{before} {in_brackets(after)}" if slash and folded(after) in labels else corner
+        return f"{before} {in_brackets(after)}" if slash and folded(after) in _HEADINGS else corner
 
     def _what_runs_down(self, body: list[Row], labels: Mapping[str, Labels]) -> str:
         side = [row.get(self._side, "") for _, row in body]
@@ -92,6 +98,14 @@ class Grid(Table):
             "head its first column 'client' or 'site'"
         )
         raise self.sheet.error(cause, self.header_row, self._side)
+
+
+def _side(header: dict[int, str], body: list[Row], labels: Mapping[str, Labels]) -> int:
+    """The column of names: the one that is headed so, or else the first."""
+    for at, cell in header.items():
+        if folded(cell) in _HEADINGS and not known_labels(labels, {at: cell}):
+            return at
+    return min(min(row) for _, row in body)
 
 
 def _before(sheet: Sheet, header: Row) -> Iterator[Row]:

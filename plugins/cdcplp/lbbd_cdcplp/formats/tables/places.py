@@ -76,13 +76,20 @@ class Labels:
         self._table = table
         columns = table.labels("name") | {table.columns["name"]: [each.name for each in places]}
         self._indexes = {at: index for at, cells in columns.items() if (index := _index(cells))}
+        self._by_folded: dict[str, set[str]] = {}
+        for index in self._indexes.values():
+            for key in index:
+                self._by_folded.setdefault(key.casefold(), set()).add(key)
 
-    def knows(self, cell: str) -> bool:
-        return any(values.name_key(cell) in index for index in self._indexes.values())
+    def spelt(self, heading: str) -> str | None:
+        """The name or id that a heading gives, perhaps in capitals, if there is just one."""
+        key = values.name_key(heading)
+        alike = self._by_folded.get(key.casefold(), set())
+        return key if key in alike else min(alike) if len(alike) == 1 else None
 
     def misfits(self, cells: Sequence[str]) -> int:
         """How many of the cells are no place, and of the places no cell."""
-        keys = set(map(values.name_key, cells))
+        keys = {self.spelt(cell) or cell for cell in cells}
         return min(len(keys ^ index.keys()) for index in self._indexes.values())
 
     def find(self, lanes: Table) -> list[int]:

@@ -49,7 +49,7 @@ _PLACES = "sites clients lanes"
 _ALL = f"{_PLACES} vehicle"
 _CHOICE = "a choice that is forced or forbidden; delete the rows of what may not be used"
 _FLEET = "a limit on trucks; the only such limit is the vehicle's max_per_site, alike at all sites"
-_TRUCKS = "(trucks?|vehicles?|vans|lorries|fleet)(?! (id|no|type|name|cost|year|model|age))"
+_TRUCKS = "trucks|vehicles|vans|lorries|fleet(?! (id|no|type|name|age))|(truck|vehicle) count"
 
 COST = Rule(
     _ALL,
