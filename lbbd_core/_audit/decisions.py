@@ -106,9 +106,11 @@ class Decisions:
         return {var: float(item in items) for item, var in variables.items()}
 
     def domain(self, var: Var) -> Domain:
-        with suppress(Exception):
-            if self._rows or self._job.master.domain(var) != Domain():
-                return self._job.master.domain(var)
+        if self._rows is not None and var in self._rows.domains:
+            return self._rows.domains[var]
+        with suppress(Exception):  # a cut or `split` may name what the master lacks
+            if (declared := self._job.master.domain(var)) != Domain():
+                return declared
         return Domain(0, math.inf, var.name not in self._fractional)
 
     def size(self, var: Var) -> float:

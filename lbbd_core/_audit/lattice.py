@@ -12,6 +12,9 @@ from lbbd_core._model.algebra import TOLERANCE, Var
 MOST_CELLS = 10_000_000
 """The numbers that may be held at once."""
 
+MOST_WORK = 30 * MOST_CELLS
+"""The numbers that may be gone through in all."""
+
 
 def lattice(rows: Rows, variables: Sequence[Var], most: int) -> Floats | None:
     """One line for each point, or None if there are more than ``most``.
@@ -29,10 +32,13 @@ def lattice(rows: Rows, variables: Sequence[Var], most: int) -> Floats | None:
         return None
     matrix = np.zeros((len(rows.lower), len(columns)))
     floor, ceiling = loosened(rows.lower, rows.upper)
-    points = np.zeros((1, 0))
+    points, work = np.zeros((1, 0)), 0
     for done, column in enumerate(columns):
         entries = rows.columns == column
         own, a = rows.row_of[entries], rows.coefficients[entries]
+        work += points.size * (1 + len(own)) + 10 * len(rows.columns)
+        if work > MOST_WORK:
+            return None
         matrix[own, done] = a
         first, last = np.full(len(points), lower[column]), np.full(len(points), upper[column])
         lower[column] = upper[column] = 0

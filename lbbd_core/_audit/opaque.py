@@ -27,6 +27,8 @@ def forbids(job: Job, values: Mapping[Var, float], budget: Budget) -> bool:
             return False
     except InvalidSolution:
         return True
+    except LookupError:  # it was written for a whole solution's values
+        pass
     if budget.expired():
         return True
     worst = job.problem.sense.worst

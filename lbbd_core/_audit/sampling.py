@@ -76,6 +76,9 @@ class Sampler:
             point = self._start()
             for _ in range(self._random.choice((1, 1, 2, 3))):
                 point = Candidate({**point, **self._step(point, self._decisions.values)})
+            if not self._known.all and self._random.random() < 0.5:
+                # There is no solution to stay near, so look far afield.
+                point = Candidate({**point, **{v: self._afar(v) for v in self._decisions.values}})
             self._explorer.visit(point, "a neighbour", budget, inside=False)
 
         return self._repeat(draw, most if self._decisions.values else 0, budget)
@@ -177,6 +180,9 @@ class Sampler:
         if self._decisions.domain(var).binary:
             return self._random.random()
         return self._within(var, self._decisions.stepped(var, value, self._random))
+
+    def _afar(self, var: Var) -> float:
+        return self._within(var, self._decisions.size(var) * 2 ** self._random.uniform(-2, 8))
 
     def _within(self, var: Var, value: float) -> float:
         lower, upper, integer = self._decisions.domain(var)

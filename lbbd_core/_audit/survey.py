@@ -59,6 +59,8 @@ class Survey:
             for point in self._points:
                 if not budget.expired():
                     explorer.visit(point, "a candidate", budget, inside=True)
+            if not self._points:  # it takes a point to see which variables are read
+                explorer.visit(Candidate({}), "a neighbour", budget, inside=False)
         inside = ["the master has no rows that the audit can read"]
         if region is not None:
             with stages.share(0.45, "enumerating the master's points") as budget:

@@ -99,6 +99,11 @@ def test_a_wrong_row_on_integer_levels_is_caught(case):
     assert kinds(audit(problem, SHOPS[case][0], **QUICK))[0] == "relaxation"
 
 
+def test_a_wrong_row_that_leaves_the_master_no_point_is_caught():
+    problem = with_row(Staffing, lambda m: sum(m.staff.values()) >= 13)
+    assert kinds(audit(problem, shop(), **QUICK)) == ["relaxation", "bound"]
+
+
 def test_a_bound_is_a_fault_only_where_it_costs_the_optimum():
     assert solve(Staffing, shop(most=3)).objective == solve(Staffing, shop(most=9)).objective
     assert_audit_passes(Staffing, shop(most=3), **QUICK)
