@@ -1,8 +1,16 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+FLOORS := $(VENV)/floors
 
-.PHONY: demo test lint clean
+# Between them, these use every dependency.
+FLOOR_TESTS := tests/released tests/core/files tests/core/masters/test_reader.py \
+	$(addprefix tests/core/test_,command_line.py cpsat.py solver_pitfalls.py) \
+	$(addprefix tests/core/study/test_,dask.py report.py) \
+	$(addprefix tests/cdcplp/,export formats/test_workbook.py test_infeasibility.py) \
+	tests/cdcplp/test_fast.py tests/examples/test_scheduling_parts.py
+
+.PHONY: demo test lint floors clean
 
 demo: $(VENV)/.lbbd
 	$(BIN)/lbbd solve cdcplp plugins/cdcplp/samples/depots.yaml
@@ -15,6 +23,12 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
+
+# A short check at the lowest versions that pyproject.toml allows. It runs in one process, so that
+# Numba compiles once, and with a cache that is that version's own.
+floors: $(FLOORS)/.test
+	LBBD_SLOW_TESTS= LBBD_DATA= NUMBA_CACHE_DIR=$(abspath $(FLOORS))/numba \
+		$(FLOORS)/bin/pytest -q --disable-warnings $(FLOOR_TESTS)
 
 clean:
 	rm -rf $(VENV) .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
@@ -34,3 +48,9 @@ $(VENV)/.test: pyproject.toml | $(BIN)/python
 $(VENV)/.lint: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e ".[test,lint]"
 	@touch $@ $(VENV)/.test $(VENV)/.lbbd
+
+$(FLOORS)/.test: pyproject.toml .ci/floors.py | $(BIN)/python
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(FLOORS)/bin/python .ci/floors.py dask > $(FLOORS)/pins.txt
+	$(FLOORS)/bin/pip install -q -r $(FLOORS)/pins.txt -e ".[test]"
+	@touch $@

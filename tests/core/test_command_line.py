@@ -10,8 +10,9 @@ import sys
 from contextlib import suppress
 
 import pytest
+from typer.testing import CliRunner
 
-from lbbd_core._cli.app import main
+from lbbd_core._cli.app import build_app, main
 from tests.core import toy
 from tests.core.commands import LBBD, TOY, lbbd, saved, strict_json
 
@@ -109,6 +110,12 @@ def test_bad_input_gets_one_line_and_exit_code_2_before_any_solving(
     code, out, err = call(*arguments.split(), "--json")
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert err.startswith("error: ") and complaint in err
+
+
+@pytest.mark.parametrize("command", ["verify", "compare", "report", "new", "cdcplp convert"])
+def test_a_missing_argument_is_named(command):
+    done = CliRunner().invoke(build_app(), command.split(), catch_exceptions=False)
+    assert done.exit_code == 2 and "Missing argument" in done.output
 
 
 def test_flags_override_a_run_file_whose_paths_are_its_own(call, tmp_path):
