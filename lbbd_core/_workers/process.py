@@ -42,6 +42,7 @@ class WorkerProcess:
         self.pid = self._child.pid
         self._closed = False
         self._lock = threading.Lock()
+        self._calling = threading.Lock()  # or a call could take the answer to an abandoned one
 
     def call(
         self,
@@ -53,10 +54,11 @@ class WorkerProcess:
 
         If the process dies or is closed first, this raises BrokenExecutor.
         """
-        kind, content = self._exchange(cloudpickle.dumps((function, arguments)))
-        while kind == "news":
-            heard(content)
-            kind, content = self._exchange(None)
+        with self._calling:
+            kind, content = self._exchange(cloudpickle.dumps((function, arguments)))
+            while kind == "news":
+                heard(content)
+                kind, content = self._exchange(None)
         if kind == "raised":
             error, frames = content
             raise error from _RemoteTraceback(frames)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 from contextlib import suppress
 
@@ -12,9 +13,10 @@ import lbbd_core as lbbd
 from lbbd_core._run.supervisor import TICK
 from tests.core import toy
 from tests.core.commands import PATIENCE, TOY, assignments, saved, started, strict_json, wait_until
-from tests.core.test_engines import BACK_ENDS, needs_cbc
+from tests.core.test_engines import BACK_ENDS
 
 slow = pytest.mark.slow
+needs_cbc = pytest.mark.skipif(shutil.which("cbc") is None, reason="needs the program cbc")
 
 STARTED = """
 import pathlib, lbbd_core
