@@ -18,6 +18,7 @@ class Ready(Subproblem):
 
     def __init__(self, x: Var, items: Mapping[Any, Iterable[Any]]) -> None:
         super().__init__()
+        self._family = Var(x.name)
         self._variables = {key: {i: x[i, key] for i in own} for key, own in items.items()}
         self._places = {
             var: (key, position, item)
@@ -27,8 +28,8 @@ class Ready(Subproblem):
 
     def split(self, candidate: Candidate) -> Iterator[Task]:
         groups: dict[Any, list[tuple[int, Any]]] = {}
-        for var in candidate:
-            if (place := self._places.get(var)) is not None:
+        for index in candidate.chosen(self._family):
+            if (place := self._places.get(self._family[index])) is not None:
                 groups.setdefault(place[0], []).append(place[1:])
         for key in filter(groups.__contains__, self._variables):
             yield Task(key, tuple(item for _, item in sorted(groups[key])))
