@@ -75,6 +75,8 @@ def named(name: str) -> type[Solver]:
 class ByName(Solver):
     """It solves a model of its own, made from the matrix, and so sees the scaled objective."""
 
+    big_m_limit = 1e8
+
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
         super().__init__(matrix, options)
         self._program = _KNOWN.get(self.name)
@@ -128,7 +130,7 @@ class ByName(Solver):
             return Solved(self._bound(point), point, finished=True)
         if budget.remaining() < 1:  # its clock counts whole seconds; the run ends on ours
             if point is not None:
-                session.search.suggest(self.matrix.candidate(point))
+                session.suggest(point)
             time.sleep(budget.remaining())
         return Solved(point=point)
 
@@ -166,7 +168,9 @@ class ByName(Solver):
             point.append(value := unused if variable.value is None else variable.value)
             if domain.integer and abs(value - round(value)) > 1e-4:
                 return None
-        return point if all(row.holds(point) for row in self.matrix.rows) else None
+        # GLPK rounds its integers itself. The master names a big M that this breaks.
+        true = all(row.holds(point) for row in self.matrix.rows) or self.matrix.slipped(point)
+        return point if true else None
 
     def _bound(self, point: Sequence[float]) -> float:
         """Where there may be a gap, "optimal" proves nothing: Pyomo guesses bounds from logs."""
@@ -175,4 +179,7 @@ class ByName(Solver):
         if program is None or (gap and program.no_gap):
             return -math.inf
         objective = self.matrix.objective(point)
-        return objective - program.error * (1 + abs(objective))
+        # GLPK also overlooks gains that are small beside the largest cost.
+        return objective - program.error * (
+            1 + abs(objective) + max(map(abs, self.matrix.costs)) / 10
+        )

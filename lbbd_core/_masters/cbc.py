@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from lbbd_core._errors import RunError
+from lbbd_core._masters.conditioning import big_m, refuse_big_ms
 from lbbd_core._masters.matrix import Matrix, Row
 from lbbd_core._masters.options import cbc_name
 from lbbd_core._masters.solver import Session, Solved, Solver
@@ -28,10 +29,14 @@ _SENSES = {"E": "=", "G": ">=", "L": "<="}
 
 class Cbc(Solver):
     name = "cbc"
+    big_m_limit = math.inf
 
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
         super().__init__(matrix, {cbc_name(name): value for name, value in options.items()})
-        self._rows = [*_row_lines(matrix.rows)]
+        refuse_big_ms(matrix.big_m_rows, matrix.domains, 1e8)  # it copes with such cuts
+        self._rows: list[str] = []
+        self._big_m = 1.0
+        self.new_rows += matrix.rows
 
     @classmethod
     def accepts(cls, option: str, value: Any) -> bool:
@@ -44,7 +49,9 @@ class Cbc(Solver):
         return None
 
     def solve(self, session: Session) -> Solved:
-        self._rows += _row_lines(self.take_new_rows())
+        rows = self.take_new_rows()
+        self._rows += _row_lines(rows)
+        self._big_m = max([self._big_m, *(big_m(row, self.matrix.domains) for row in rows)])
         budget, cutoff = session.budget, session.cutoff()
         options: dict[str, Any] = {
             "timemode": "elapsed",
@@ -54,6 +61,7 @@ class Cbc(Solver):
             "ratiogap": 0,
             "allowablegap": 0,
             "increment": 1e-9,
+            "integertolerance": min(1e-7, 1e-3 / self._big_m),  # or it drops nodes that slip
             "preprocess": "off",  # in 2.10 it can return points that break the constraints
             **({"cutoff": cutoff} if math.isfinite(cutoff) else {}),
             **self.options,

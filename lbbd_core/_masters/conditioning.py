@@ -1,12 +1,12 @@
-"""Rewrites a row whose numbers a floating-point solver would misread, or refuses it by name.
+"""Rewrites the numbers that a floating-point solver would misread, or refuses them by name.
 
-No rewriting removes a point that the row allows, so a bound stays a bound.
+No rewriting removes a point or makes one dearer, so a bound stays a bound.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -123,6 +123,44 @@ class Conditioner:
                     ends = (lower, min(upper, end)) if a > 0 else (max(lower, end), upper)
                     domains[c] = Domain(*ends)
         return domains
+
+
+def big_m(row: Row, domains: Sequence[Domain]) -> float:
+    """An integer's coefficient over the row's smallest, where that is big, and otherwise 0."""
+    terms = zip(row.columns, row.coefficients, strict=True)
+    largest = max((abs(a) for column, a in terms if domains[column].integer), default=0.0)
+    ratio = largest / min(map(abs, row.coefficients))
+    return ratio if ratio >= BIG else 0.0
+
+
+def refuse_big_ms(rows: Iterable[Row], domains: Sequence[Domain], limit: float) -> None:
+    for row in rows:
+        if big_m(row, domains) >= limit:
+            raise RunError(too_big(row))
+
+
+def too_big(row: Row) -> str:
+    return (
+        f"{row.name} has a coefficient of {max(map(abs, row.coefficients)):.3g}, too large beside "
+        "its others for this solver's tolerances; use a smaller big M or other units, or give "
+        "its other variables bounds, from which lbbd derives a big M"
+    )
+
+
+def capped_penalties(
+    costs: Mapping[int, float], domains: Sequence[Domain], sign: int, resolution: float
+) -> dict[int, float]:
+    """Lower costs for the penalties, such as ``sys.maxsize``, beside which all others vanish."""
+    ordinary = resolution or 1.0
+    for size in sorted(map(abs, costs.values())):
+        if size >= WIDEST * ordinary:
+            return {
+                column: math.copysign(1e6 * ordinary, cost)
+                for column, cost in costs.items()
+                if abs(cost) >= size and _most([(column, -sign * cost)], domains) <= 0
+            }
+        ordinary += size
+    return {}
 
 
 def _most(terms: Sequence[tuple[int, float]], domains: Sequence[Domain]) -> float:

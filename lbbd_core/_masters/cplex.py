@@ -85,7 +85,7 @@ class Cplex(LazySolver):
         parameters = {
             "mip_tolerances_mipgap": 0,
             "mip_tolerances_absmipgap": 0,
-            "mip_tolerances_integrality": 1e-7,
+            "mip_tolerances_integrality": 0 if self.matrix.big_m_rows else 1e-7,
             "mip_tolerances_uppercutoff": min(cutoff, 1e75),
             "randomseed": budget.seed % 2_100_000_000,
             "threads": budget.threads,
@@ -97,6 +97,7 @@ class Cplex(LazySolver):
         if start := session.start():
             model.MIP_starts.delete()
             model.MIP_starts.add([[*start], [*start.values()]], model.MIP_starts.effort_level.auto)
+        self._aborter.clear()
         take_back_sigint = sigint_restorer()
         self._best_seen = cplex.infinity
 
@@ -112,7 +113,7 @@ class Cplex(LazySolver):
         with budget.on_stop(self._aborter.abort):
             model.solve()
         if (status := model.solution.get_status()) not in _ENDINGS:
-            raise session.error or RunError(f"CPLEX failed: {model.solution.get_status_string()}")
+            raise RunError(f"CPLEX failed: {model.solution.get_status_string()}")
         return _ENDINGS[status]
 
     def best(self) -> tuple[float, Sequence[float] | None]:

@@ -17,6 +17,7 @@ from lbbd_core.subproblems._cpsat import run_cpsat
 
 class CpSat(Solver):
     name = "cpsat"
+    big_m_limit = math.inf
 
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
         super().__init__(matrix, options)

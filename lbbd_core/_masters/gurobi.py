@@ -80,7 +80,7 @@ class Gurobi(LazySolver):
             "OutputFlag": int("logfile" in map(str.lower, self.options)),
             "MIPGap": 0,
             "MIPGapAbs": 0,
-            "IntFeasTol": 1e-7,
+            "IntFeasTol": 1e-9 if self.matrix.big_m_rows else 1e-7,
             "Seed": budget.seed % GRB.MAXINT,
             "Threads": budget.threads,
             "TimeLimit": budget.remaining(),
@@ -100,7 +100,7 @@ class Gurobi(LazySolver):
         with budget.on_stop(model.terminate):
             model.optimize(callback)
         if model.Status not in _ENDINGS:
-            raise session.error or RunError(f"Gurobi failed, with the status {model.Status}")
+            raise RunError(f"Gurobi failed, with the status {model.Status}")
         return _ENDINGS[model.Status]
 
     def best(self) -> tuple[float, Sequence[float] | None]:

@@ -33,6 +33,7 @@ START_NODES = 50
 
 class Highs(Solver):
     name = "highs"
+    big_m_limit = math.inf
 
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
         super().__init__(matrix, options)

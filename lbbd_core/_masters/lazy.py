@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 from lbbd_core._errors import RunError
 from lbbd_core._masters.matrix import Matrix, Row
 from lbbd_core._masters.solver import Session, Solved, Solver
-from lbbd_core._masters.tree import Tree
+from lbbd_core._masters.tree import Restart, Tree
 from lbbd_core._model.algebra import Domain
 
 
@@ -54,7 +54,11 @@ class LazySolver(Solver):
         return self._search(session, None)
 
     def branch_and_check(self, session: Session) -> Solved:
-        return self._search(session, Tree(self, session))
+        while True:
+            solved = self._search(session, Tree(self, session))
+            if not isinstance(session.error, Restart):
+                return solved
+            session.error = None
 
     def ranks(self) -> dict[int, int]:
         """The integer columns' branching priorities as 0, 1, 2 and so on, if they differ."""
@@ -79,7 +83,8 @@ class LazySolver(Solver):
                 return Solved(session.cutoff(), finished=True)
             bound, point = self.best()
         except self.library_errors as error:
-            raise session.error or RunError(self._explained(error)) from None
+            session.error = session.error or RunError(self._explained(error))
+            return Solved()
         return Solved(
             min(finite_bound(bound), session.cutoff()),
             point and point[: len(matrix.keys)],

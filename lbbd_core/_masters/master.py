@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -12,6 +12,7 @@ from typing import Any
 
 from lbbd_core._errors import InvalidSolution, RunError
 from lbbd_core._masters.choice import choose, plain_choice
+from lbbd_core._masters.conditioning import refuse_big_ms, too_big
 from lbbd_core._masters.matrix import Matrix, Row
 from lbbd_core._masters.solver import Session, Solved, Solver
 from lbbd_core._model.algebra import TOLERANCE, Cut, Domain, Var
@@ -37,6 +38,7 @@ class PyomoMaster(Master):
         self._build = build
         self._choice = choose(problem.settings)
         self._check_improving = problem.settings.master.check_improving
+        self._cut_rows: list[Row] = []
         self._new_rows: list[Row] = []
         self._lazy_cuts = False
 
@@ -46,7 +48,10 @@ class PyomoMaster(Master):
 
     def add_cut(self, cut: Cut) -> None:
         if cut.terms:
-            self._new_rows.append(replace(self._matrix.cut_row(cut), lazy=self._lazy_cuts))
+            row = replace(self._matrix.cut_row(cut), lazy=self._lazy_cuts)
+            refuse_big_ms([row], self._matrix.domains, self._choice.solver.big_m_limit)
+            self._cut_rows.append(row)
+            self._new_rows.append(row)
             if "_solver" in vars(self):
                 self._solver._rows_arrived()
         elif cut.excludes({}):
@@ -90,7 +95,8 @@ class PyomoMaster(Master):
         """This master without its cuts, on another matrix and perhaps another solver."""
         variant = copy(self)
         vars(variant).pop("_solver", None)
-        variant._matrix, variant._new_rows, variant._lazy_cuts = matrix, [], lazy
+        variant._matrix, variant._lazy_cuts = matrix, lazy
+        variant._cut_rows, variant._new_rows = [], []
         variant._choice = self._choice if solver is None else plain_choice(solver)
         variant._check_improving &= check_improving
         return variant
@@ -108,14 +114,20 @@ class PyomoMaster(Master):
             raise session.error
         if not isinstance(solved, Solved):
             raise RunError(f"{self._choice.solver.__name__} returned {solved!r}, and no Solved")
-        candidate = None if solved.point is None else matrix.candidate(solved.point)
+        point, finished, bound = solved.point, solved.finished, solved.bound - matrix.noise
+        if finished and point is not None and not session.stopped and matrix.pays_a_cap(point):
+            del self._solver
+            self._matrix, self._new_rows = matrix.uncapped(), list(self._cut_rows)
+            return self._run(search, solve)
+        candidate = None if point is None else matrix.candidate(point)
         if not session.proves:
             return MasterResult(None, candidate)
-        finished = solved.finished
-        if solved.point is not None:  # a gap among the solver's options also ends in "optimal"
-            reached = min(matrix.objective(solved.point), session.cutoff())
-            finished &= reached - solved.bound <= 1e-5 * max(1.0, abs(reached))
-        return MasterResult(matrix.from_solver(solved.bound), candidate, finished)
+        # A gap among the solver's options also ends in "optimal".
+        reached = min(math.inf if point is None else matrix.objective(point), session.cutoff())
+        finished &= bound == math.inf or reached - bound <= 1e-5 * max(1.0, abs(reached))
+        if finished and point is not None and (row := matrix.slipped(point)):
+            _refuse_if_stuck(session, point, bound, row)
+        return MasterResult(matrix.from_solver(bound), candidate, finished)
 
     @cached_property
     def _matrix(self) -> Matrix:
@@ -134,9 +146,19 @@ class PyomoMaster(Master):
 
     @cached_property
     def _solver(self) -> Solver:
-        solver = self._choice.solver(self._matrix, self._choice.options)
-        solver.new_rows = self._new_rows
-        return solver
+        matrix, solver = self._matrix, self._choice.solver
+        refuse_big_ms(matrix.big_m_rows, matrix.domains, solver.big_m_limit)
+        made = solver(matrix, self._choice.options)
+        made.new_rows = self._new_rows
+        return made
+
+
+def _refuse_if_stuck(session: Session, point: Sequence[float], bound: float, row: Row) -> None:
+    """An optimum that slips through a big M is harmless if a cut removes it, or it is proven."""
+    session.bounded(bound)
+    accepted = not session.stopped and session.suggest(point).accepted
+    if accepted and not session.stopped and session.cutoff() - bound > 1e-3 + 1e-5 * abs(bound):
+        raise RunError(too_big(row))
 
 
 def _name_of(build: Callable[[], Any], problem: Problem[Any]) -> str:

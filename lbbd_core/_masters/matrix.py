@@ -8,7 +8,7 @@ from copy import copy
 from typing import NoReturn
 
 from lbbd_core._errors import RunError
-from lbbd_core._masters.conditioning import HUGE, Conditioner
+from lbbd_core._masters.conditioning import HUGE, Conditioner, big_m, capped_penalties
 from lbbd_core._masters.lookup import unknown_variable
 from lbbd_core._masters.row import Row
 from lbbd_core._model.algebra import Cut, Domain, Var
@@ -51,8 +51,10 @@ class Matrix:
         self.rows = [row for row in usable if row.lower > -math.inf or row.upper < math.inf]
 
         self.own_costs, self._offset = dict(costs), offset
-        self._factor = sign * _scale(max(map(abs, costs.values()), default=0.0), resolution)
-        self.costs = [costs.get(column, 0.0) * self._factor + 0.0 for column in range(len(domains))]
+        self._resolution = resolution
+        self._capped = capped_penalties(costs, self.domains, sign, resolution)
+        self._set_costs({**costs, **self._capped})
+        self.big_m_rows = [row for row in self.rows if big_m(row, self.domains)]
 
     @property
     def binaries(self) -> list[Var]:
@@ -78,6 +80,26 @@ class Matrix:
 
     def objective(self, point: Sequence[float]) -> float:
         return math.fsum(cost * value for cost, value in zip(self.costs, point, strict=True))
+
+    def pays_a_cap(self, point: Sequence[float]) -> bool:
+        return any(abs(point[column]) > 1e-9 for column in self._capped)
+
+    def uncapped(self) -> Matrix:
+        """A copy with the true costs."""
+        twin = copy(self)
+        twin._capped = {}
+        twin._set_costs(self.own_costs)
+        return twin
+
+    def slipped(self, point: Sequence[float]) -> Row | None:
+        """A big-M row that the point breaks once its integers are rounded."""
+        if not self.big_m_rows:
+            return None
+        whole = [round(v) if d.integer else v for v, d in zip(point, self.domains, strict=False)]
+        for row in self.big_m_rows:
+            if not row.lower - 1e-4 <= row.activity(whole) <= row.upper + 1e-4:
+                return row
+        return None
 
     def no_optimum(self) -> float:
         """The bound that a solver's "infeasible or unbounded" proves, where bounds settle it."""
@@ -118,6 +140,13 @@ class Matrix:
             for var, value in values.items()
             if var in self._column_of_key
         }
+
+    def _set_costs(self, costs: Mapping[int, float]) -> None:
+        largest = max(map(abs, costs.values()), default=0.0)
+        self._factor = self.sign * _scale(largest, self._resolution)
+        self.costs = [costs.get(c, 0.0) * self._factor + 0.0 for c in range(len(self.keys))]
+        self.noise = 4e-15 * largest * abs(self._factor)
+        """What rounding alone may add to a solver's bound, beside the largest cost."""
 
 
 def _scale(largest_cost: float, resolution: float) -> float:

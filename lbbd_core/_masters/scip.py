@@ -175,7 +175,7 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
         with scip.session.callback(scip.interrupt):
             point = scip.point(solution)
             if not scip.session.stopped and self._worth_checking(point, completely=flags[-1]):
-                accepted = scip.session.search.suggest(scip.matrix.candidate(point)).accepted
+                accepted = scip.session.suggest(point).accepted
         return {"result": SCIP_RESULT.FEASIBLE if accepted else SCIP_RESULT.INFEASIBLE}
 
     def conssepalp(self, constraints: Any, useful: int) -> dict[str, Any]:

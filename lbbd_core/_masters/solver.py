@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from lbbd_core._errors import RunError
+from lbbd_core._masters.conditioning import too_big
 from lbbd_core._masters.matrix import Matrix, Row
 from lbbd_core._model.candidate import Incumbent
 from lbbd_core._model.master import Search, Verdict
@@ -58,22 +60,29 @@ class Session:
         self._started_from = incumbent
         return self._matrix.pinned(incumbent.values)
 
+    def suggest(self, point: Sequence[float]) -> Verdict:
+        """For a point that the solver could as well ignore, such as a heuristic's."""
+        with self._blaming_big_ms(point):
+            return self.search.suggest(self._matrix.candidate(point))
+
     def improved(self, point: Sequence[float]) -> None:
         if self._check_improving and self.error is None:
-            self.search.suggest(self._matrix.candidate(point))
+            self.suggest(point)
 
     def bounded(self, bound: float) -> None:
         if self._reported < bound < math.inf and self.proves and self.error is None:
             self._reported = bound
-            self.search.report_bound(self._matrix.from_solver(min(bound, self.cutoff())))
+            proven = min(bound, self.cutoff()) - self._matrix.noise
+            self.search.report_bound(self._matrix.from_solver(proven))
 
     def check(self, point: Sequence[float]) -> Verdict:
         """For a point that a tree cannot go past. A verdict with neither acceptance nor cuts ends
         the run: the solver may then drop the point, and its bounds no longer count."""
         verdict = Verdict(False, (), {})
         if not self.stopped:
-            verdict = self.search.check(self._matrix.candidate(point))
-        if not verdict.accepted and not verdict.cuts:
+            with self._blaming_big_ms(point):
+                verdict = self.search.check(self._matrix.candidate(point))
+        if not verdict.accepted and not verdict.cuts and self.error is None:
             self.proves = False
         return verdict
 
@@ -88,11 +97,22 @@ class Session:
         if self.stopped:
             interrupt()
 
+    @contextmanager
+    def _blaming_big_ms(self, point: Sequence[float]) -> Iterator[None]:
+        try:
+            yield
+        except RunError as error:
+            if (row := self._matrix.slipped(point)) is not None:
+                error.args = (f"{too_big(row)}. The run ended on this: {error}",)
+            raise
+
 
 class Solver(ABC):
     """A solver for a ``PyomoMaster``. One object serves all the solves of a run."""
 
     name: ClassVar[str]
+    big_m_limit: ClassVar[float] = 1e10
+    """It may lose solutions where an integer's coefficient is this many times a row's smallest."""
 
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
         self.matrix = matrix

@@ -11,12 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbbd_core._masters.conditioning import big_m
 from lbbd_core._masters.row import Row
 from lbbd_core._masters.solver import Session, Solver
 from lbbd_core._model.algebra import TOLERANCE
 
 PATIENCE = 5
 """How often a point that barely breaks a cut may come back, before the solver has its way."""
+WIDEST_LAZY = 1e6
+"""In a lazy cut with a larger big M, solvers overlook the small terms or lose solutions."""
+
+
+class Restart(Exception):
+    """The tree must start again, with its cuts as rows of the model."""
 
 
 class Ruling(NamedTuple):
@@ -34,6 +41,7 @@ class Tree:
         self._session = session
         self._pool = _Pool()
         self._pool.add([row for row in solver.matrix.rows if row.lazy])
+        self._cuts: list[Row] = []
         self._unsent: list[Row] = []
         self._returns: Counter[tuple[float, ...]] = Counter()
         self._lock = threading.Lock()
@@ -48,7 +56,7 @@ class Tree:
                     self._note_accepted(point)
                 if verdict.accepted or not verdict.cuts or self._solver.matrix.contradictory:
                     return Ruling(verdict.accepted)
-                self._unsent += self._pool.add(self._solver.take_new_rows())
+                self._take_cuts()
                 broken = self._pool.broken(point)
             if self._beyond_tolerance(point, broken):
                 rows, self._unsent = {id(row): row for row in (*broken, *self._unsent)}, []
@@ -65,6 +73,15 @@ class Tree:
         """An incumbent that the solver did not find itself, such as a repaired candidate."""
         with self._lock:
             return self._session.start()
+
+    def _take_cuts(self) -> None:
+        solver = self._solver
+        rows = solver.take_new_rows()
+        self._cuts += rows
+        if any(big_m(row, solver.matrix.domains) >= WIDEST_LAZY for row in rows):
+            solver.new_rows += self._cuts
+            raise Restart
+        self._unsent += self._pool.add(rows)
 
     def _note_accepted(self, point: Sequence[float]) -> None:
         matrix, incumbent = self._solver.matrix, self._session.search.incumbent

@@ -36,6 +36,7 @@ _WITH_UNSEEN_CONSTRAINTS = {
     "mipcomponents": 0,
     "serializepreintsol": 1,
 }
+_PRESOLVED = 0b110
 _OF_THE_NODE = 0
 """The kind of an integer solution that is a node's relaxation, and no heuristic's."""
 
@@ -121,7 +122,7 @@ class Xpress(LazySolver):
         if status != SolveStatus.FAILED and problem.attributes.stopstatus in _LIMITS:
             return Ending.LIMIT
         cause = problem.getLastError() or repr(problem.attributes.stopstatus)
-        raise session.error or RunError(f"Xpress failed: {cause}")
+        raise RunError(f"Xpress failed: {cause}")
 
     def best(self) -> tuple[float, Sequence[float] | None]:
         attributes = self._problem.attributes
@@ -169,9 +170,11 @@ class _Callbacks:
 
 def _add_cuts(problem: Any, rows: Sequence[Row]) -> None:
     for row in rows:
-        columns, coefficients, side, status = problem.presolveRow(
-            "G", row.columns, row.coefficients, row.lower
-        )
+        columns, coefficients, side, status = row.columns, row.coefficients, row.lower, 0
+        if problem.attributes.presolvestate & _PRESOLVED:  # otherwise presolveRow crashes
+            columns, coefficients, side, status = problem.presolveRow(
+                "G", columns, coefficients, side
+            )
         if status != 0:
             raise RunError(f"Xpress cannot presolve {row.name}; set master.options.presolve to 0")
         problem.addCuts([0], ["G"], [side], [0, len(columns)], columns, coefficients)

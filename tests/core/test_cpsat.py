@@ -59,9 +59,9 @@ def test_the_core_names_only_the_guilty_items_even_with_many_threads():
 
 
 def test_the_budget_reaches_the_solver_and_ctrl_c_does_not():
-    parameters = run_cpsat(between(3, 7)[0], Budget(seed=9, threads=2).within(5))[1].parameters
+    parameters = run_cpsat(between(3, 7)[0], Budget(seed=9, threads=2).within(500))[1].parameters
     assert (parameters.random_seed, parameters.num_workers) == (9, 2)
-    assert 0 < parameters.max_time_in_seconds <= 5 and not parameters.catch_sigint_signal
+    assert 0 < parameters.max_time_in_seconds <= 500 and not parameters.catch_sigint_signal
 
 
 def test_an_exception_in_a_callback_is_raised():

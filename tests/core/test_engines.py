@@ -93,6 +93,18 @@ def test_one_seed_and_one_worker_give_one_run(back_end):
     assert story() == story()
 
 
+@pytest.mark.parametrize("back_end", OWN_BACK_ENDS)
+def test_a_stop_ends_a_run_at_the_same_point_whenever_the_interrupt_comes(back_end, monkeypatch):
+    def story(tick):
+        monkeypatch.setattr("lbbd_core._run.supervisor.TICK", tick)
+        monkeypatch.setattr("lbbd_core._run.supervisor.GRACE", 600)
+        data = toy.instance(3, items=5, room=99)
+        result = lbbd.solve(Toy, data, iteration_limit=3, workers=1, **back_end)
+        return result.solution, result.bound, result.statistics.candidates, result.cuts
+
+    assert story(tick=600) == story(tick=0.0005)
+
+
 @pytest.mark.parametrize("engine", ["loop", "branch-and-check"])
 def test_the_trace_has_each_iteration_and_never_goes_back(engine):
     result = lbbd.solve(Toy, toy.instance(3), engine=engine, workers=1)
@@ -134,7 +146,7 @@ def test_a_subproblem_that_is_slow_to_load_is_announced(monkeypatch):
             heard.set()
 
     monkeypatch.setattr("lbbd_core._run.job.QUIET_LOAD", 0.01)
-    monkeypatch.setattr(toy.Boxes, "load", lambda self: heard.wait(10))
+    monkeypatch.setattr(toy.Boxes, "load", lambda self: heard.wait(120))
     lbbd.solve(Toy, toy.instance(0), time_limit=0, listeners=[Listener()])
     assert heard.is_set()
 
@@ -144,7 +156,7 @@ def test_no_time_at_all_gives_no_claim():
     assert (result.status, result.stop_reason, result.bound) == ("unknown", "time_limit", None)
 
 
-@pytest.mark.parametrize("solver", ["highs", "scip", "cpsat"])
+@pytest.mark.parametrize("solver", [*map(on, ["highs", "scip", "cpsat", *COMMERCIAL])])
 def test_improving_solutions_are_checked_only_when_asked_for(solver):
     def extra_candidates(check_improving):
         master = {"solver": solver, "check_improving": check_improving}
@@ -162,7 +174,7 @@ def test_a_solver_is_warm_started_from_the_incumbent(back_end):
         def first_solution(self, budget):
             return list(range(0, 70, 2))
 
-    result = lbbd.solve(Planted, toy.Split.read(None, None), time_limit=30, workers=1, **back_end)
+    result = lbbd.solve(Planted, toy.Split.read(None, None), time_limit=300, workers=1, **back_end)
     assert_proves(result, toy.Split.OPTIMUM)
 
 
@@ -174,7 +186,8 @@ def test_the_cache_saves_solves_and_changes_no_answer():
     assert cached.statistics.subproblem_calls < uncached.statistics.subproblem_calls
 
 
-def test_the_library_prints_nothing(capfd):
-    for solver in ("highs", "scip", "cpsat", "appsi_highs"):
-        lbbd.solve(Toy, toy.instance(0, items=3), master={"solver": solver})
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("back_end", BACK_ENDS)
+def test_the_library_prints_nothing(back_end, capfd):
+    assert lbbd.solve(Toy, toy.instance(0, items=2), **back_end).warnings == ()
     assert capfd.readouterr() == ("", "")

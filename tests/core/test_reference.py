@@ -9,7 +9,8 @@ import pytest
 
 from lbbd_core._model import hooks as specifications
 
-PAGE = (Path(__file__).parents[2] / "docs" / "reference.md").read_text()
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = (DOCS / "reference.md").read_text()
 MODULES = ["lbbd_core", *(f"lbbd_core.{name}" for name in ("cpsat", "files", "testing", "study"))]
 SECTIONS = dict(re.findall(r"^### `(\w+)`\n(.*?)(?=^##|\Z)", PAGE, re.M | re.S))
 
@@ -40,6 +41,13 @@ def test_every_class_with_a_section_has_all_its_members_there():
         if lacking := missing([m for m in own if not m.startswith(("_", "model_"))], text):
             gaps[name] = lacking
     assert gaps == {}
+
+
+def test_the_page_on_solvers_has_every_name_for_adding_one():
+    page = (DOCS / "solvers.md").read_text()
+    names = public("lbbd_core.solvers")
+    members = [m for m in {**vars(names["Solver"]), **vars(names["Session"])} if m[0] != "_"]
+    assert missing([*names, *members], page) == []
 
 
 def test_every_hook_is_there_with_its_arguments():

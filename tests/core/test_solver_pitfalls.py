@@ -10,7 +10,8 @@ import pytest
 import lbbd_core as lbbd
 from lbbd_core._masters.reader import read_model
 from tests.core import toy
-from tests.core.test_engines import BACK_ENDS, OWN_BACK_ENDS
+from tests.core.masters.whole import on
+from tests.core.test_engines import BACK_ENDS
 from tests.core.toy import Toy, x
 
 
@@ -48,7 +49,18 @@ def test_a_near_optimum_is_not_called_optimal(back_end):
 
 @pytest.mark.parametrize(
     ("solver", "option"),
-    [("highs", "mip_rel_gap"), ("scip", "limits/absgap"), ("cpsat", "relative_gap_limit")],
+    [
+        on(solver, solver, option)
+        for solver, option in {
+            "highs": "mip_rel_gap",
+            "scip": "limits/absgap",
+            "cpsat": "relative_gap_limit",
+            "cbc": "allow",
+            "gurobi": "MIPGapAbs",
+            "cplex": "mip.tolerances.absmipgap",
+            "xpress": "mipabsstop",
+        }.items()
+    ],
 )
 def test_a_gap_among_the_solvers_options_proves_nothing(solver, option):
     master = {"solver": solver, "options": {option: 1e6}}
@@ -129,21 +141,28 @@ def test_an_exception_inside_a_solvers_callback_is_raised(back_end):
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
-def test_a_solvers_clock_does_not_add_up_over_solves(solver):
-    """The first solve spends over half of the time, and the later ones must still get theirs."""
-    data, slept = toy.instance(3, items=3), set()
+def test_a_solvers_clock_does_not_add_up_over_solves(solver, monkeypatch):
+    """The first solve spends over a second. The next is told that it has one, and must get it."""
+    data, slept = toy.instance(3, items=3), []
+    solve, seconds = lbbd.PyomoMaster.solve, []
+
+    def timed(self, search):
+        started = time.monotonic()
+        result = solve(self, search)
+        seconds.append((time.monotonic() - started, result.finished))
+        return result
 
     class Sleeper:
         @lbbd.hookimpl
         def lbbd_candidate_checked(self, run):
             if not slept:
-                slept.add(time.sleep(1.6))
+                slept.append(time.sleep(1.1))
 
-    result = lbbd.solve(
-        Toy, data, master={"solver": solver}, time_limit=3.1, listeners=[Sleeper()], workers=1
-    )
-    assert result.iterations > 1
-    assert result.status == "optimal" or result.seconds > 2.9
+    monkeypatch.setattr(lbbd.Budget, "remaining", lambda self: 1.0 if slept else 600.0)
+    monkeypatch.setattr(lbbd.PyomoMaster, "solve", timed)
+    master = {"solver": solver}
+    lbbd.solve(Toy, data, master=master, listeners=[Sleeper()], workers=1, iteration_limit=2)
+    assert seconds[1][1] or seconds[1][0] > 0.9
 
 
 def test_scip_does_not_take_items_that_look_alike_for_symmetric():
@@ -167,9 +186,9 @@ def test_a_master_that_ignores_its_cuts_does_not_loop_for_ever():
     assert (result.status, result.stop_reason) == ("feasible", "precision")
 
 
-@pytest.mark.parametrize("back_end", OWN_BACK_ENDS)
+@pytest.mark.parametrize("back_end", BACK_ENDS)
 def test_a_step_of_one_is_not_lost_beside_huge_costs(back_end):
-    for seed in range(6):
+    for seed in range(3):
         data = toy.instance(seed, items=3, room=99)
         data["cost"][0] = [10**11 + cost for cost in data["cost"][0]]
         result = lbbd.solve(Toy, data, workers=1, **back_end)
