@@ -6,12 +6,14 @@ import pytest
 from hypothesis import given, settings
 from ortools.sat.python import cp_model
 
-from lbbd_core import Budget, Candidate, Conflict, Outcome, Settings, Status, Task
-from lbbd_examples.scheduling import Instance, Job, Mode, Scheduling, energy
+from lbbd_core import Budget, Outcome, Settings, Status, Task
+from lbbd_core.subproblems._cumulative import energy
+from lbbd_core.subproblems._cumulative.profile import Activity
+from lbbd_core.subproblems._cumulative.search import Decision
+from lbbd_examples.scheduling import Instance, Job, Mode, Scheduling
 from lbbd_examples.scheduling.cuts import Analytic
-from lbbd_examples.scheduling.instance import Operation
-from lbbd_examples.scheduling.search import Decision
 from lbbd_examples.scheduling.variables import makespan, x
+from tests.core.subproblems.timed import conflict_of
 from tests.examples.scheduling_oracle import machine_end, seeds, solutions, subsets, tiny_instance
 
 
@@ -21,8 +23,9 @@ def problem_of(instance, subproblem="cp-sat", **more):
 
 
 def analytic_cut(instance, machine, jobs, bound):
-    conflict = Conflict(Task(machine, jobs), Outcome.unknown(bound), Candidate({}), *[None] * 4)
-    (cut,) = Analytic(problem_of(instance)).cuts(conflict)
+    problem, least = problem_of(instance), instance.least_makespan
+    conflict = conflict_of(problem.subproblem(), Task(machine, jobs), Outcome.unknown(bound), least)
+    (cut,) = Analytic(problem).cuts(conflict)
     return cut
 
 
@@ -56,12 +59,12 @@ def test_a_job_that_is_due_early_saves_more_than_its_duration():
 @pytest.mark.parametrize("capacity", [0, 1, 2, 5, 6, 7, 10, 11, 12, 23, 100, 101, 99_999])
 @settings(max_examples=10)
 @given(seed=seeds)
-def test_what_fits_together_still_fits_on_every_scale(capacity, seed):
+def test_what_fits_together_still_fits_under_every_dff(capacity, seed):
     rng = random.Random(seed)
     amounts = [rng.randint(0, capacity // rng.choice((1, 1, 2, 3))) for _ in range(8)]
-    operations = {j: Operation(0, 9, 1, amount) for j, amount in enumerate(amounts)}
+    operations = {j: Activity(0, 9, 1, amount) for j, amount in enumerate(amounts)}
     fitting = [jobs for jobs in subsets(operations) if sum(amounts[j] for j in jobs) <= capacity]
-    for size, room in energy.all_scales(operations, capacity):
+    for size, room in energy.all_dffs(operations, capacity):
         assert room > 0
         assert min(size.values()) >= 0
         assert max(sum(size[j] for j in jobs) for jobs in fitting) <= room
@@ -71,10 +74,10 @@ def test_what_fits_together_still_fits_on_every_scale(capacity, seed):
 @given(seeds)
 def test_every_schedule_meets_every_energy_row(seed):
     instance = tiny_instance(seed, machines=1)
-    operations = instance.operations[0]
-    scales = energy.all_scales(operations, instance.capacities[0])
-    windows = list(energy.window_rows(operations, scales))
-    tails = list(energy.tail_rows(operations, scales))
+    operations = {j: Activity(*o) for j, o in instance.operations[0].items()}
+    dffs = energy.all_dffs(operations, instance.capacities[0])
+    windows = list(energy.window_rows(operations, dffs))
+    tails = list(energy.tail_rows(operations, dffs))
     for jobs in subsets(operations):
         if (end := machine_end(instance, 0, jobs)) is not None:
             end = max(end, instance.least_makespan)
@@ -109,7 +112,7 @@ def cpsat_fits(operations, capacity):
         model.new_fixed_size_interval_var(model.new_int_var(r, d - p, ""), p, "")
         for r, d, p, _ in operations
     ]
-    model.add_cumulative(intervals, [o.resource for o in operations], capacity)
+    model.add_cumulative(intervals, [o.demand for o in operations], capacity)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     return solver.solve(model) != cp_model.INFEASIBLE
@@ -124,9 +127,9 @@ def assert_search_finds_the_tightest_end(seed, count):
     shapes += shapes[:2]  # equal jobs share their dead ends
     for end in range(7 * count + 16, -1, -1):
         operations = {
-            j: Operation(releases[j], end - early[j], *shapes[j]) for j in range(len(shapes))
+            j: Activity(releases[j], end - early[j], *shapes[j]) for j in range(len(shapes))
         }
-        decision = Decision(operations, 10, energy.all_scales(operations, 10))
+        decision = Decision(operations, 10, energy.all_dffs(operations, 10))
         outcome = decision.work(4_000, Budget())
         while outcome.status is Status.UNKNOWN:
             outcome = decision.work(100_000, Budget())
@@ -137,7 +140,7 @@ def assert_search_finds_the_tightest_end(seed, count):
         runs = [(outcome.solution[j], o) for j, o in operations.items()]
         for time, o in runs:
             assert o.release <= time <= o.deadline - o.duration
-            assert sum(b.resource for start, b in runs if start <= time < start + b.duration) <= 10
+            assert sum(b.demand for start, b in runs if start <= time < start + b.duration) <= 10
     pytest.fail("everything fitted into no time")
 
 

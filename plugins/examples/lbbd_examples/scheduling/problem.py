@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from lbbd_core import Budget, Candidate, Master, Problem, PyomoMaster, Subproblem, Var
+from lbbd_core import Budget, Candidate, Master, Problem, PyomoMaster, Var
+from lbbd_core.subproblems import Cumulative
 from lbbd_examples.scheduling.check import check_schedule
 from lbbd_examples.scheduling.cuts import Analytic
 from lbbd_examples.scheduling.greedy import first_schedule
@@ -20,6 +21,7 @@ from lbbd_examples.scheduling.solution import (
     make_schedule,
     master_values,
 )
+from lbbd_examples.scheduling.variables import makespan, x
 
 
 class Options(BaseModel):
@@ -64,21 +66,29 @@ class Scheduling(Problem[Instance]):
             from lbbd_examples.scheduling.monolith import Monolith
 
             return Monolith(self.instance, objective)
+        return PyomoMaster(self, self._assignment_model)
+
+    def _assignment_model(self) -> Any:
         from lbbd_examples.scheduling.master import assignment_model
 
-        return PyomoMaster(
-            self, lambda: assignment_model(self.instance, objective, settings.relaxation)
+        model = assignment_model(self.instance, self.options.objective)
+        if (relaxation := self.settings.master.relaxation) != "none":
+            self.subproblem().relax(model, dual_feasible=relaxation == "scaled-energy")
+        return model
+
+    def subproblem(self) -> Cumulative:
+        jobs, choices = self.instance.jobs, self.instance.choices
+        return Cumulative(
+            x,
+            self.instance.capacities,
+            durations=[{i: o.duration for i, o in choice.items()} for choice in choices],
+            demands=[[mode.resource for mode in job.modes] for job in jobs],
+            releases=[job.release for job in jobs],
+            deadlines=[job.deadline for job in jobs],
+            finish=makespan if self.options.objective == "makespan" else None,
+            search=self.options.subproblem == "search",
+            cores="core" in self.settings.strengthen,
         )
-
-    def subproblem(self) -> Subproblem:
-        with_cores = "core" in self.settings.strengthen
-        if self.options.subproblem == "search":
-            from lbbd_examples.scheduling.tuned import SearchedSchedule
-
-            return SearchedSchedule(self.instance, self.options.objective, with_cores)
-        from lbbd_examples.scheduling.subproblem import MachineSchedule
-
-        return MachineSchedule(self.instance, self.options.objective, with_cores)
 
     def first_solution(self, budget: Budget) -> Schedule | None:
         starts = first_schedule(self.instance, self.options.objective, budget)

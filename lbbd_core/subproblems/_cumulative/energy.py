@@ -1,8 +1,8 @@
 """Energy arguments: the work that must fall in a stretch of time has to fit in it.
 
-Plain energy is duration times resource. It misses that two jobs of 6 never share a capacity of 10,
-so the same argument is also made on other *scales* (dual feasible functions). Each gives new sizes
-to resources and capacity, such that whatever fitted together still does.
+Plain energy is duration times demand. It misses that two items of 6 never share a capacity of 10,
+so the same argument is also made under dual-feasible functions (dffs). Each gives new sizes
+to demands and capacity, such that whatever fitted together still does.
 """
 
 from __future__ import annotations
@@ -11,20 +11,20 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain, product
 from typing import NamedTuple
 
-from lbbd_examples.scheduling.instance import Operation
+from lbbd_core.subproblems._cumulative.profile import Activity
 
-LONGEST_JOBS = 30
-"""The most jobs of one machine that get scales of their own."""
+LONGEST_ITEMS = 30
+"""The most items of one resource that get dffs of their own."""
 
 
-class Scale(NamedTuple):
+class Dff(NamedTuple):
     size: Mapping[int, int]
-    """The new size of each job."""
+    """The new size of each item."""
     capacity: int
 
 
 class Row(NamedTuple):
-    """The chosen jobs' ``work`` is at most ``capacity * (end - start)``."""
+    """The chosen items' ``work`` is at most ``capacity * (end - start)``."""
 
     work: dict[int, int]
     capacity: int
@@ -33,51 +33,51 @@ class Row(NamedTuple):
 
     @property
     def load(self) -> float:
-        """The share of the room that all the jobs together would take."""
+        """The share of the room that all the items together would take."""
         return sum(self.work.values()) / (self.capacity * (self.end - self.start))
 
 
-def plain_scale(operations: Mapping[int, Operation], capacity: int) -> Scale:
-    """Resources as they are, rounded down where they are so large as to upset a solver."""
+def plain_dff(activities: Mapping[int, Activity], capacity: int) -> Dff:
+    """Demands as they are, rounded down where they are so large as to upset a solver."""
     top = min(capacity, 100)
-    size = {j: o.resource * top // max(capacity, 1) for j, o in operations.items()}
-    return Scale(size, max(top, 1))
+    size = {j: a.demand * top // max(capacity, 1) for j, a in activities.items()}
+    return Dff(size, max(top, 1))
 
 
-def all_scales(operations: Mapping[int, Operation], capacity: int) -> list[Scale]:
-    """The scales for these jobs, without those that another one beats on every job."""
-    amounts = {o.resource for o in operations.values()}
+def all_dffs(activities: Mapping[int, Activity], capacity: int) -> list[Dff]:
+    """The dffs for these items, without those that another one beats on every item."""
+    amounts = {a.demand for a in activities.values()}
     by_amount = (
-        Scale({j: size(o.resource) for j, o in operations.items()}, size(capacity))
+        Dff({j: size(a.demand) for j, a in activities.items()}, size(capacity))
         for size in _dual_feasible_functions(capacity, amounts)
     )
-    kept = [plain_scale(operations, capacity)]
-    for new in chain(by_amount, _with_one_job_enlarged(operations, capacity)):
+    kept = [plain_dff(activities, capacity)]
+    for new in chain(by_amount, _with_one_item_enlarged(activities, capacity)):
         if not any(_beats(old, new) for old in kept):
             kept = [old for old in kept if not _beats(new, old)] + [new]
     return kept
 
 
-def _with_one_job_enlarged(operations: Mapping[int, Operation], capacity: int) -> Iterator[Scale]:
-    """Scales that know that a job never runs beside itself: two jobs of 5 share a capacity of 10,
-    but one of them and the jobs of 6 and more all run apart.
+def _with_one_item_enlarged(activities: Mapping[int, Activity], capacity: int) -> Iterator[Dff]:
+    """Dffs that know that an item never runs beside itself: two items of 5 share a capacity of 10,
+    but one of them and the items of 6 and more all run apart.
 
-    Sizes count whole steps. Then one narrow job, and after it each job wider than half, takes all
+    Sizes count whole steps. Then one narrow item, and after it each item wider than half, takes all
     the steps that others could not take beside it.
     """
-    narrow = [j for j, o in operations.items() if 0 < 2 * o.resource <= capacity]
-    for k in sorted(narrow, key=lambda j: -operations[j].duration)[:LONGEST_JOBS]:
-        own = operations[k].resource
+    narrow = [j for j, a in activities.items() if 0 < 2 * a.demand <= capacity]
+    for k in sorted(narrow, key=lambda j: -activities[j].duration)[:LONGEST_ITEMS]:
+        own = activities[k].demand
         for step in dict.fromkeys((capacity - own) // parts + 1 for parts in (1, 2, 3)):
             steps = capacity // step
-            size = {j: o.resource // step for j, o in operations.items()}
+            size = {j: a.demand // step for j, a in activities.items()}
             size[k] = steps - (capacity - own) // step
-            for j, o in operations.items():
-                if 2 * o.resource > capacity:
-                    rest = capacity - o.resource
+            for j, a in activities.items():
+                if 2 * a.demand > capacity:
+                    rest = capacity - a.demand
                     with_k = size[k] + (rest - own) // step if own <= rest else 0
                     size[j] = steps - max(rest // step, with_k)
-            yield Scale(size, steps)
+            yield Dff(size, steps)
 
 
 def _dual_feasible_functions(capacity: int, amounts: set[int]) -> Iterator[Callable[[int], int]]:
@@ -112,48 +112,48 @@ def _dual_feasible_functions(capacity: int, amounts: set[int]) -> Iterator[Calla
         yield from (without_small(function, least) for least in halves)
 
 
-def _beats(a: Scale, b: Scale) -> bool:
+def _beats(a: Dff, b: Dff) -> bool:
     return all(a.size[j] * b.capacity >= b.size[j] * a.capacity for j in a.size)
 
 
-def window_rows(operations: Mapping[int, Operation], scales: Sequence[Scale]) -> Iterator[Row]:
+def window_rows(activities: Mapping[int, Activity], dffs: Sequence[Dff]) -> Iterator[Row]:
     """A row for each stretch from a release to a deadline, and for two around the middle, which
-    long jobs cannot avoid. A job counts with the part of it that lies inside wherever it starts."""
-    if not operations:
+    long items cannot avoid. An item counts with what lies inside wherever it starts."""
+    if not activities:
         return
-    releases = _spread({o.release for o in operations.values()})
-    deadlines = _spread({o.deadline for o in operations.values()})
+    releases = _spread({a.release for a in activities.values()})
+    deadlines = _spread({a.deadline for a in activities.values()})
     first, last = releases[0], deadlines[-1]
     margins = {int(share * (last - first)) for share in (0.2, 0.48)}
     stretches = {*product(releases, deadlines), *((first + m, last - m) for m in margins)}
     for start, end in sorted(stretches):
         inside = {
-            j: min(_after(o, start), end - start, end - (o.deadline - o.duration))
-            for j, o in operations.items()
+            j: min(_after(a, start), end - start, end - (a.deadline - a.duration))
+            for j, a in activities.items()
         }
-        yield from _rows(inside, scales, start, end)
+        yield from _rows(inside, dffs, start, end)
 
 
-def tail_rows(operations: Mapping[int, Operation], scales: Sequence[Scale]) -> Iterator[Row]:
-    """A row for each stretch from a release on. It holds with the makespan for its end."""
-    for start in _spread({o.release for o in operations.values()}):
-        inside = {j: _after(o, start) for j, o in operations.items()}
-        end = max(start + 1, *(o.deadline for o in operations.values()))
-        yield from _rows(inside, scales, start, end)
+def tail_rows(activities: Mapping[int, Activity], dffs: Sequence[Dff]) -> Iterator[Row]:
+    """A row for each stretch from a release on. It holds with the finish time for its end."""
+    for start in _spread({a.release for a in activities.values()}):
+        inside = {j: _after(a, start) for j, a in activities.items()}
+        end = max(start + 1, *(a.deadline for a in activities.values()))
+        yield from _rows(inside, dffs, start, end)
 
 
-def _after(operation: Operation, time: int) -> int:
-    return min(operation.duration, operation.release + operation.duration - time)
+def _after(activity: Activity, time: int) -> int:
+    return min(activity.duration, activity.release + activity.duration - time)
 
 
 def _rows(
     inside: Mapping[int, int],
-    scales: Sequence[Scale],
+    dffs: Sequence[Dff],
     start: int,
     end: int,
 ) -> Iterator[Row]:
     lengths = [(j, length) for j, length in inside.items() if length > 0]
-    for size, capacity in scales if lengths else ():
+    for size, capacity in dffs if lengths else ():
         if work := {j: length * size[j] for j, length in lengths if size[j]}:
             yield Row(work, capacity, start, end)
 

@@ -1,0 +1,1 @@
+"""The cumulative subproblem, with its searches and its energy arguments."""
