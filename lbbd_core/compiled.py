@@ -10,11 +10,13 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.core import event
 from numpy.typing import NDArray
 
@@ -29,6 +31,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 # No kernel allocates, so Numba's reference counting is switched off. On tuples of arrays it
 # costs more than the arithmetic does, in compiling and in running.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_alive: list[Any] = []
 
 
 def kernel(function: F) -> F:
@@ -49,6 +52,49 @@ def inner(function: F) -> F:
         plain = numba.types.unliteral
         compiled.get_call_template = lambda args, kws: typed([*map(plain, args)], kws)
     return cast(F, compiled)
+
+
+@cache
+def addressable(function: Callable[[Any, Any, int, int], int]) -> int | None:
+    """Compile a function of two arrays' pointers and two integers, for kernels to call through
+    ``call_at`` without being compiled with it. There is no address where Numba is switched off."""
+    if numba.config.DISABLE_JIT:
+        return None
+    pointer = numba.types.CPointer(numba.int64)
+    signature = numba.int64(pointer, pointer, numba.int64, numba.int64)
+    options = {name: _OPTIONS[name] for name in ("_nrt", "error_model")}
+    try:
+        function.__qualname__ += f"_{_digest(function.__module__)}"
+        _alive.append(numba.cfunc(signature, cache=True, **options)(function))
+    except (OSError, RuntimeError):
+        _alive.append(numba.cfunc(signature, **options)(function))
+    return int(_alive[-1].address)
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def call_at(_: Any, address: Any, data: Any, items: Any, count: Any, limit: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        whole = ir.IntType(64)
+        kind = ir.FunctionType(whole, [whole.as_pointer()] * 2 + [whole] * 2)
+        arrays = [context.make_array(signature.args[k])(context, builder, given[k]) for k in (1, 2)]
+        function = builder.inttoptr(given[0], kind.as_pointer())
+        return builder.call(function, [*(array.data for array in arrays), *given[3:]])
+
+    return numba.int64(numba.int64, data, items, numba.int64, numba.int64), generate
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def table_at(_: Any, pointer: Any, rows: Any, columns: Any) -> Any:
+    """The table of integers that a pointer leads to. Numba's own needs reference counting."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        table = context.make_array(signature.return_type)(context, builder)
+        size = context.get_constant(numba.intp, 8)
+        layout = {"shape": list(given[1:]), "strides": [builder.mul(given[2], size), size]}
+        context.populate_array(table, data=given[0], itemsize=size, meminfo=None, **layout)
+        return table._getvalue()
+
+    return numba.int64[:, ::1](pointer, numba.intp, numba.intp), generate
 
 
 def _digest(module: str) -> str:

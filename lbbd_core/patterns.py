@@ -9,6 +9,7 @@ from lbbd_core._masters.patterns.node import Node, Point
 from lbbd_core._masters.patterns.rows import Row
 from lbbd_core._masters.patterns.search import Heuristic
 from lbbd_core._masters.patterns.small_lp import SmallLp
+from lbbd_core.subproblems._bins.kernel import may_fit
 
 __all__ = [
     "Block",
@@ -25,6 +26,7 @@ __all__ = [
     "SmallLp",
     "Tableau",
     "best_prices",
+    "may_fit",
     "set_up",
     "stop_flag",
 ]

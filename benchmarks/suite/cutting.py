@@ -17,7 +17,6 @@ class Cutting(lbbd.Problem):
     name = "plain-cutting"
     sense = lbbd.Sense.MAX
     Instance = create_model("Order", sheets=dict[str, Sheet], pieces=dict[str, Piece])
-    presets = {"default": {"cuts": "structural"}}
 
     def model(self):
         pieces, m = self.instance.pieces, pyo.ConcreteModel()
@@ -34,7 +33,7 @@ class Cutting(lbbd.Problem):
     def subproblem(self):
         pieces = {p: (piece.width, piece.height) for p, piece in self.instance.pieces.items()}
         sheets = {s: (sheet.width, sheet.height) for s, sheet in self.instance.sheets.items()}
-        return RectanglePacking(x, pieces, sheets)
+        return RectanglePacking(x, sheets, sizes=pieces)
 
     def values(self, solution):
         return {x[piece, sheet]: 1 for sheet in solution for piece in solution[sheet]}

@@ -26,7 +26,6 @@ class Location(lbbd.Problem):
     """Open sites, and serve each client by a truck of one of them, at least cost."""
 
     name = "plain-location"
-    presets = {"default": {"cuts": "structural"}}
 
     @classmethod
     def read(cls, path, options):
@@ -51,7 +50,8 @@ class Location(lbbd.Problem):
         return lbbd.PyomoMaster(self, self.model)
 
     def subproblem(self):
-        return BinPacking(x, trips(self.instance), self.instance.max_distance, bins=trucks)
+        d = self.instance
+        return BinPacking(x, [d.max_distance] * len(d.capacity), sizes=d.distance, bins=trucks)
 
     def values(self, solution):
         fleets = {int(j): fleet for j, fleet in solution.items()}

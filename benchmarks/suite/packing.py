@@ -16,7 +16,6 @@ class Packing(lbbd.Problem):
     """Pack rectangles into the fewest identical bins."""
 
     name = "plain-packing"
-    presets = {"default": {"cuts": "structural"}}
 
     @classmethod
     def read(cls, path, options):
@@ -32,15 +31,15 @@ class Packing(lbbd.Problem):
         m.count = pyo.Objective(expr=sum(m.y.values()))
         m.pack_once = pyo.Constraint(items, rule=lambda m, i: sum(m.x[i, :]) == 1)
         m.use = pyo.Constraint(items, items, rule=lambda m, i, b: m.x[i, b] <= m.y[b])
-        self.subproblem().relax(m)
+        self.subproblem().relax(m, used=y)
         return m
 
     def master(self):
         return lbbd.PyomoMaster(self, self.model)
 
     def subproblem(self):
-        items = dict(enumerate(self.instance.items))
-        return RectanglePacking(x, items, dict.fromkeys(items, self.instance.bin))
+        d = self.instance
+        return RectanglePacking(x, [d.bin] * len(d.items), sizes=d.items)
 
     def values(self, solution):
         packed = {x[int(i), int(b)]: 1 for b in solution for i in solution[b]}

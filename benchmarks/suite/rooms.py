@@ -16,7 +16,6 @@ class Rooms(lbbd.Problem):
 
     name = "plain-rooms"
     Instance = create_model("Week", days=dict[str, Day], patients=dict[str, Patient])
-    presets = {"default": {"cuts": "structural"}}
 
     def model(self):
         patients, days, m = self.instance.patients, self.instance.days, pyo.ConcreteModel()
@@ -41,7 +40,7 @@ class Rooms(lbbd.Problem):
     def subproblem(self):
         minutes = {p: patient.minutes for p, patient in self.instance.patients.items()}
         length = {k: day.minutes for k, day in self.instance.days.items()}
-        return BinPacking(x, dict.fromkeys(length, minutes), length, bins=rooms)
+        return BinPacking(x, length, sizes=minutes, bins=rooms)
 
     def values(self, solution):
         booked = {x[p, k]: 1 for k in solution for room in solution[k] for p in room}

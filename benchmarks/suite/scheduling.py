@@ -20,7 +20,6 @@ class Scheduling(lbbd.Problem):
     """Give each job to a cumulative machine, and run it between its release and its deadline."""
 
     name = "plain-scheduling"
-    presets = {"default": {"cuts": "structural"}}
 
     @classmethod
     def read(cls, path, options):

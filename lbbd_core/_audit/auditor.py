@@ -17,6 +17,7 @@ from lbbd_core._audit.relaxation import check_relaxation
 from lbbd_core._audit.report import AuditReport, Finding, Notebook, counted
 from lbbd_core._audit.stages import Stages
 from lbbd_core._audit.survey import Survey
+from lbbd_core._engine.likeness import declares_alike, labeller
 from lbbd_core._errors import (
     Fault,
     InputError,
@@ -218,6 +219,10 @@ class Auditor:
             ledger.check_proofs(samples // 6 + 1, leads, budget)
             further = known.all[len(independent) :][:samples]
             ledger.check_against(known, independent + further, budget)
+        if declares_alike(job.subproblem, settings := job.problem.settings):
+            with stages.share(0.4, "comparing keys that are alike") as budget:
+                label = labeller(job.subproblem, settings)
+                ledger.check_likeness(label, samples // 6 + 1, leads, budget)
         if job.subproblem.monotone:
             with stages.share(1, "testing monotonicity") as budget:
                 ledger.check_monotonicity(samples // 3 + 1, leads, budget)

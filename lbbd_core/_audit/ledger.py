@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice, takewhile
@@ -181,6 +181,32 @@ class Ledger:
             claim.task for group in (*finds.values(), *by_proof.values()) for _, claim in group
         }
         self._notebook.checked.append(f"monotonicity, among {counted(len(tasks), 'task')}")
+
+    def check_likeness(
+        self, label: Callable[[Any], Hashable], most: int, leads: Leads, budget: Budget
+    ) -> None:
+        """The same items on two keys that are alike must have the same outcome."""
+        random, compared = Random(budget.seed), 0
+        keys = list(dict.fromkeys(task.key for task in (*self._proofs, *self._finds)))
+        for task in self._sample(most, leads, budget):
+            twins = [key for key in keys if key != task.key and label(key) == label(task.key)]
+            for twin in (Task(key, task.items) for key in random.sample(twins, min(2, len(twins)))):
+                with suppress(Exception):
+                    self.solve(task, budget), self.solve(twin, budget)
+                    compared += 1
+                for a, b in ((task, twin), (twin, task)):
+                    proof, find = self._proofs.get(a), self._finds.get(b)
+                    if proof and find and self._denies(proof, find):
+                        message = explained(
+                            f"{self._name}.alike calls the keys {a.key} and {b.key} alike, but "
+                            "the same items fare differently",
+                            one=f"{a}: {proof.proved}",
+                            other=f"{b}: {find.found}",
+                        )
+                        self._notebook.fault(Finding("outcome", message))
+        self._notebook.checked.append(
+            f"keys that are alike, on {counted(compared, 'pair')} of tasks"
+        )
 
 
 def _by_key(

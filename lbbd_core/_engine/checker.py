@@ -21,12 +21,13 @@ from lbbd_core._engine.slips.refusals import RefusalCheck
 from lbbd_core._engine.slips.variables import VariableCheck
 from lbbd_core._engine.state import RunState
 from lbbd_core._engine.strengthening import strengthened
-from lbbd_core._errors import Fault, LbbdError, RunError, explain
+from lbbd_core._errors import Fault, InvalidSolution, LbbdError, RunError, explain
 from lbbd_core._model.algebra import Cut, Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.cuts import Conflict, CutGenerator, Strengthener
 from lbbd_core._model.master import Master, Verdict
+from lbbd_core._model.problem import Problem
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
 
 FIRST = 3
@@ -196,7 +197,10 @@ class Checker:
             return
         if early:
             self._slips.solution(candidate, outcomes, solution)
-        self._state.offer_own(solution, name)
+        if accepted or type(problem).assemble is not Problem.assemble:
+            return self._state.offer_own(solution, name)
+        with suppress(InvalidSolution):  # a task's true value may be more than the master allows
+            self._state.offer(solution, name)
 
     def _conflict(
         self, task: Task, outcome: Outcome, candidate: Candidate, budget: Budget

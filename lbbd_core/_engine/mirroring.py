@@ -13,6 +13,7 @@ from lbbd_core._engine.outline import Outline
 from lbbd_core._engine.probes import Probes
 from lbbd_core._engine.state import RunState
 from lbbd_core._errors import Fault
+from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.cuts import Conflict
 from lbbd_core._model.subproblem import Subproblem, Task
 
@@ -42,13 +43,23 @@ class Mirror:
         self._keys[task.key] = None
         for key in self._keys:
             if key != task.key and self._label(key) == label and self._could_get(key, task.items):
-                image = replace(conflict, task=replace(task, key=key))
+                candidate = self._swapped(conflict.candidate, task.key, key)
+                image = replace(conflict, task=replace(task, key=key), candidate=candidate)
                 self._confirm(task.key, image)
                 yield image
 
+    def _swapped(self, candidate: Candidate, a: Any, b: Any) -> Candidate:
+        first, second = (
+            {**(self._subproblem.variables(key) or {}), Mirror: self._subproblem.estimate(key)}
+            for key in (a, b)
+        )
+        swap = {var: second.get(item) for item, var in first.items()}
+        swap |= {var: first.get(item) for item, var in second.items()}
+        return Candidate({new: v for var, v in candidate.items() if (new := swap.get(var, var))})
+
     def _could_get(self, key: Any, items: Iterable[Any]) -> bool:
         variables = self._subproblem.variables(key)
-        return variables is None or all(
+        return variables is not None and all(
             item in variables and not self._outline.lacks(variables[item]) for item in items
         )
 

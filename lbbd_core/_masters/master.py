@@ -149,6 +149,7 @@ class PyomoMaster(Master):
         matrix, solver = self._matrix, self._choice.solver
         refuse_big_ms(matrix.big_m_rows, matrix.domains, solver.big_m_limit)
         made = solver(matrix, self._choice.options)
+        self._new_rows[:0] = made.new_rows
         made.new_rows = self._new_rows
         return made
 

@@ -1,6 +1,19 @@
-"""Ready subproblems, and what they are built from."""
+"""Ready subproblems, and what they are built from. See docs/subproblems.md."""
 
+from lbbd_core.subproblems._bins.heuristics import first_fit_decreasing
+from lbbd_core.subproblems._bins.subproblem import BinPacking
 from lbbd_core.subproblems._cumulative.profile import Profile
 from lbbd_core.subproblems._cumulative.subproblem import Cumulative
+from lbbd_core.subproblems._dual_feasible import dual_feasible
+from lbbd_core.subproblems._rectangles.subproblem import RectanglePacking
+from lbbd_core.subproblems._sequences.subproblem import Sequencing
 
-__all__ = ["Cumulative", "Profile"]
+__all__ = [
+    "BinPacking",
+    "Cumulative",
+    "Profile",
+    "RectanglePacking",
+    "Sequencing",
+    "dual_feasible",
+    "first_fit_decreasing",
+]

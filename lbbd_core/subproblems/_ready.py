@@ -2,40 +2,71 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lbbd_core._cuts.nogood import NoGood
+from lbbd_core._errors import InputError, RunError
 from lbbd_core._model.algebra import Cut, Var
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.cuts import Conflict
-from lbbd_core._model.subproblem import Subproblem, Task
+from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core.subproblems._models import find, new_rows
+
+if TYPE_CHECKING:
+    from lbbd_core.compiled import Ints
+
+
+class Test(NamedTuple):
+    """A compiled look at a key's items, for pricing: see ``compiled.addressable``.
+
+    It gets a copy of ``data`` to write in, some of the ``numbers``, and the most that the task's
+    value may be. It answers 0 only where it has proven that they, and so any more, cannot do that.
+    """
+
+    address: int
+    data: Ints
+    numbers: Mapping[Any, int]
 
 
 class Ready(Subproblem):
-    """``x[item, key]`` gives an item to a key. ``items`` lists those that each key may get."""
+    """``x[item, key]`` gives an item to a key. ``offered`` lists those that each key may get, and
+    a master that gives it any other of the ``items`` gets an infeasible task."""
 
-    def __init__(self, x: Var, items: Mapping[Any, Iterable[Any]]) -> None:
+    def __init__(
+        self,
+        x: Var,
+        items: Iterable[Any],
+        offered: Mapping[Any, Iterable[Any]],
+        estimates: Mapping[Any, Var],
+    ) -> None:
         super().__init__()
-        self._family = Var(x.name)
-        self._variables = {key: {i: x[i, key] for i in own} for key, own in items.items()}
+        if not isinstance(x, Var):
+            raise InputError(f"{type(self).__name__} takes an lbbd Var first, not {x!r}")
+        self._x, self._estimates = x, estimates
+        self._offered = {key: {i: x[i, key] for i in own} for key, own in offered.items()}
+        self._positions = {item: position for position, item in enumerate(items)}
         self._places = {
-            var: (key, position, item)
-            for key, variables in self._variables.items()
-            for position, (item, var) in enumerate(variables.items())
+            var: (key, item) for key, own in self._offered.items() for item, var in own.items()
         }
 
     def split(self, candidate: Candidate) -> Iterator[Task]:
-        groups: dict[Any, list[tuple[int, Any]]] = {}
-        for index in candidate.chosen(self._family):
-            if (place := self._places.get(self._family[index])) is not None:
-                groups.setdefault(place[0], []).append(place[1:])
-        for key in filter(groups.__contains__, self._variables):
-            yield Task(key, tuple(item for _, item in sorted(groups[key])))
+        groups: dict[Any, list[Any]] = {}
+        family = Var(self._x.name)
+        for index in candidate.chosen(family):
+            place = self._places.get(var := family[index]) or self._unoffered(var)
+            if place is not None:
+                groups.setdefault(place[0], []).append(place[1])
+        for key in filter(groups.__contains__, self._offered):
+            yield Task(key, tuple(sorted(groups[key], key=self._positions.__getitem__)))
 
     def variables(self, key: Any) -> Mapping[Any, Var]:
-        return self._variables[key]
+        return self._offered[key]
+
+    def estimate(self, key: Any) -> Var | None:
+        return self._estimates.get(key)
 
     @abstractmethod
     def alike(self, key: Any) -> Hashable:
@@ -48,6 +79,92 @@ class Ready(Subproblem):
     @abstractmethod
     def cuts(self, conflict: Conflict) -> Iterable[Cut]:
         """The strongest cuts that the structure gives. They exclude the conflict's candidate."""
+
+    @abstractmethod
+    def _able(self, key: Any) -> Collection[Any]:
+        """The items that the key could take alone."""
+
+    def _test(self, key: Any) -> Test | None:
+        return None
+
+    def _unable(self, task: Task) -> Outcome | None:
+        able = self._able(task.key)
+        unable = [item for item in task.items if item not in able]
+        return Outcome.infeasible(unable[:1]) if unable else None
+
+    def _pairs(self) -> Iterator[tuple[Var, Any, Any]]:
+        for key, own in self._offered.items():
+            yield from ((own.get(i) or self._x[i, key], key, i) for i in self._positions)
+
+    def _unoffered(self, var: Var) -> tuple[Any, Any] | None:
+        if len(self._places) < len(self._offered) * len(self._positions):
+            self._places = {own: (key, item) for own, key, item in self._pairs()}
+        return self._places.get(var)
+
+    def _least_estimate(self, conflict: Conflict) -> float:
+        """The least value that the master allows the conflict's key. An idle key has 0."""
+        return max(0, conflict.domain(self._estimates[conflict.task.key]).lower)
+
+    def _binaries(self, conflict: Conflict, items: Iterable[Any]) -> dict[Any, Var]:
+        """The variables of those of the items that the master can give to the conflict's key."""
+        found, key = {}, conflict.task.key
+        for item in items:
+            var = self._offered[key].get(item) or self._x[item, key]
+            try:
+                domain = conflict.domain(var)
+            except RunError:  # the model leaves the pair out
+                continue
+            if not domain.binary:
+                raise RunError(f"{type(self).__name__} needs a binary variable, and {var} is none")
+            found[item] = var
+        return found
+
+    def _columns(self, model: Any) -> dict[Any, dict[Any, Any]]:
+        """By key, the model's variables of the items that it can take. The others are forbidden."""
+        columns: dict[Any, dict[Any, Any]] = {key: {} for key in self._offered}
+        forbidden = new_rows(model, "does_not_fit")
+        for var, key, item in self._pairs():
+            if (column := find(model, var)) is None:
+                continue
+            if item in self._able(key):
+                columns[key][item] = column
+            else:
+                forbidden.add(column <= 0)
+        if any(map(self._able, columns)) and not any(columns.values()) and not len(forbidden):
+            var = next(iter(self._places))
+            raise InputError(f"the model has no variable such as {var}, by item and then by key")
+        return columns
+
+    def _estimate_column(self, model: Any, key: Any) -> Any:
+        if (column := find(model, self._estimates[key])) is None:
+            raise InputError(f"the model has no variable {self._estimates[key]}")
+        return column
+
+
+def test_of(subproblem: Subproblem, key: Any) -> Test | None:
+    """A subclass that solves tasks in its own way may allow what the test does not."""
+    methods = (getattr(type(subproblem), name) for name in ("split", "screen", "solve"))
+    if isinstance(subproblem, Ready) and all(
+        m.__module__.startswith("lbbd_core.") for m in methods
+    ):
+        return subproblem._test(key)
+    return None
+
+
+def wanted_value(task: Task) -> int | None:
+    """The largest whole value that would answer the task with a yes."""
+    if task.threshold is not None:
+        return math.ceil(task.threshold - 1e-9) - 1
+    return None if task.allowance is None else math.floor(task.allowance + 1e-6)
+
+
+def within(limit: int, outcome: Outcome) -> Outcome:
+    """An outcome with a value, as the answer to whether that value can keep a limit."""
+    if outcome.value is not None and outcome.value <= limit:
+        return Outcome.feasible(outcome.solution)
+    if outcome.bound is not None and outcome.bound > limit:
+        return Outcome.infeasible(outcome.core)
+    return Outcome.unknown() if outcome.found or outcome.bound is not None else outcome
 
 
 class Structural(NoGood):

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given, settings, strategies
 
 from lbbd_cdcplp.cuts import GENERATORS
-from lbbd_cdcplp.cuts.knapsack import Knapsack
 from lbbd_cdcplp.problem import PlantLocation
 from lbbd_cdcplp.variables import num_veh, x
 from lbbd_core import Budget, Candidate, Conflict, Domain, Outcome, Settings, Task, hookimpl, solve
@@ -117,23 +116,6 @@ def test_a_shared_conflict_cuts_only_the_sites_where_it_holds(name):
         cuts = cuts_for(instance, name, 0, (0, 1, 2), 3, share)
         assert {var.index[-1] for cut in cuts for var in cut.terms} == sites
         assert all(any(cut.excludes(point(j, (0, 1, 2), 2)) for cut in cuts) for j in sites)
-
-
-@given(
-    strategies.lists(
-        strategies.tuples(strategies.integers(0, 30), strategies.integers(0, 9)), max_size=7
-    ),
-    strategies.integers(0, 40),
-)
-def test_the_knapsack_finds_the_heaviest_load_of_enumeration(clients, beside):
-    knapsack = Knapsack(40)
-    for i, (trip, weight) in enumerate(clients):
-        knapsack.add(i, trip, weight)
-    loads = [[clients[i] for i in members(mask)] for mask in range(2 ** len(clients))]
-    fitting = [load for load in loads if sum(trip for trip, _ in load) + beside <= 40]
-    best = knapsack.heaviest(beside)
-    assert best.weight == max(sum(weight for _, weight in load) for load in fitting)
-    assert best.weight == sum(clients[i][1] for i in best.clients)
 
 
 class Collector:

@@ -2,38 +2,20 @@
 
 import itertools
 import random
-from functools import cache
 
 import highspy
-import numba
 import numpy as np
 import pytest
 
 from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.kernels.arrays import arrays_of
-from lbbd_cdcplp.kernels.bins import may_fit
 from lbbd_cdcplp.kernels.covers import cheapest_cover
 from lbbd_cdcplp.kernels.pricing import price_sites
 from lbbd_cdcplp.kernels.work_space import work_space
-from lbbd_cdcplp.packing import fewest_trucks, fullest_first, truck_measures
 from lbbd_cdcplp.patterns.fitting import fitted_function
 from lbbd_core.patterns import SmallLp
-
-
-@cache
-def trucks_needed(trips, reach):
-    """The optimum over every order of loading, one truck after another."""
-    best = {0: (0, reach + 1)}
-    for packed in range(1, 1 << len(trips)):
-        options = []
-        for k, trip in enumerate(trips):
-            if packed >> k & 1:
-                trucks, load = best[packed ^ 1 << k]
-                options.append(
-                    (trucks, load + trip) if load + trip <= reach else (trucks + 1, trip)
-                )
-        best[packed] = min(options)
-    return best[(1 << len(trips)) - 1][0]
+from lbbd_core.subproblems import dual_feasible
+from tests.core.subproblems.oracles import fewest_bins as trucks_needed
 
 
 def awkward_trips(rng, count, reach):
@@ -51,24 +33,6 @@ def subsets(count):
     return (np.array(bits, bool) for bits in itertools.product([0, 1], repeat=count))
 
 
-def test_bin_completion_and_the_quick_bounds_agree_with_enumeration():
-    fits = numba.njit(
-        lambda trips, trucks, reach, work: may_fit(trips, len(trips), trucks, reach, 10**6, work)
-    )
-    rng = random.Random(1)
-    for _ in range(400):
-        reach = rng.choice([1, 12, 40, 50, 10**9])
-        trips = sorted(awkward_trips(rng, rng.randint(1, 9), reach), reverse=True)
-        needed, work = trucks_needed(tuple(trips), reach), np.zeros((5, 10), np.int64)
-        assert fits(np.array(trips), needed, reach, work), trips
-        assert needed == 1 or not fits(np.array(trips), needed - 1, reach, work), trips
-        assert fewest_trucks(trips, reach) <= needed
-        if reach <= 50:
-            packing = fullest_first(trips, reach, attempt=rng.randint(0, 2))
-            assert sorted(itertools.chain(*packing)) == list(range(len(trips)))
-            assert all(sum(trips[k] for k in truck) <= reach for truck in packing)
-
-
 def test_no_dual_feasible_function_overfills_a_truck_that_is_within_its_range():
     rng, fitted = random.Random(2), 0
     for _ in range(60):
@@ -76,7 +40,7 @@ def test_no_dual_feasible_function_overfills_a_truck_that_is_within_its_range():
         trips = awkward_trips(rng, 9, reach)
         arrays = one_site(trips, reach, [1] * 9, 9)
         kinds = arrays.kind[0]
-        shares = [np.array(weights) / holds for weights, holds in truck_measures(trips, reach)]
+        shares = [np.array(weights) / holds for weights, holds in dual_feasible(trips, reach)]
         shares += list(arrays.shares[kinds].T)
         learnt = fitted_function(arrays, kinds, trucks_needed(tuple(trips), reach) - 1)
         if learnt is not None:

@@ -1,13 +1,11 @@
 """The truck assignment subproblem, and the bounds on packing that it and the masters rest on."""
 
 import csv
-from itertools import combinations
 
 import pytest
 from hypothesis import given, settings, strategies
 
 from lbbd_cdcplp.data import Data
-from lbbd_cdcplp.packing import truck_measures
 from lbbd_cdcplp.subproblem import TruckAssignment
 from lbbd_core import Budget, Status, Task
 from tests.cdcplp.oracle import build, fewest_trucks, instances, members
@@ -82,19 +80,6 @@ def test_the_derived_fleet_bound_serves_any_clients_that_a_site_can_hold(instanc
         trucks = fewest_trucks(instance, j)
         assert data.fleet[j] >= max(n for n in trucks.values() if limit is None or n <= limit)
         assert {i for mask in trucks for i in members(mask)} == set(data.trips[j])
-
-
-@given(reach=strategies.integers(1, 60), random=strategies.randoms(use_true_random=False))
-def test_no_load_of_a_truck_weighs_more_than_a_measure_allows(reach, random):
-    trips = [random.randint(0, reach) // random.randint(1, 3) for _ in range(8)]
-    loads = [
-        load
-        for size in range(1, 9)
-        for load in combinations(range(8), size)
-        if sum(trips[i] for i in load) <= reach
-    ]
-    for weights, holds in truck_measures(trips, reach):
-        assert max(sum(weights[i] for i in load) for load in loads) <= holds
 
 
 @pytest.mark.parametrize("seconds", [0.1, pytest.param(1.0, marks=pytest.mark.slow)])

@@ -193,7 +193,7 @@ def test_keys_that_are_wrongly_called_alike_give_a_fault(monkeypatch):
     data = {**toy.instance(4, items=5, charged=False), "room": [4, 99], "cost": [[0, 9]] * 5}
     with pytest.raises(lbbd.Fault, match=r"Boxes\.alike calls the keys 0 and 1 alike"):
         lbbd.solve(Toy, data, workers=1)
-    assert not audit(Toy, data, time_limit=600, samples=20).passed
+    assert "Boxes.alike calls the keys" in str(audit(Toy, data, time_limit=600, samples=20))
 
 
 def test_an_authors_own_alike_is_left_alone(monkeypatch):

@@ -10,11 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lbbd_core
-from lbbd_core import Budget, Candidate, Conflict, InputError, Outcome, Settings, Task
+from lbbd_core import Budget, InputError, Outcome, Settings, Task
 from lbbd_core.testing import assert_audit_passes
 from lbbd_examples.parallel_machines import Instance, Machine, ParallelMachines
 from lbbd_examples.parallel_machines.cuts import Analytic
 from lbbd_examples.parallel_machines.variables import makespan, x
+from tests.core.subproblems.conflicts import conflict_of
 
 SAMPLES = Path(__file__).parents[2] / "plugins" / "examples" / "samples"
 ENGINES = ("loop", "branch-and-check")
@@ -89,8 +90,11 @@ def test_no_analytic_cut_removes_a_schedule(seed):
     ]
     for jobs in subsets(instance.jobs):
         outcome = Outcome.unknown(shortest(instance.machines[0], jobs))
-        conflict = Conflict(Task(0, jobs), outcome, Candidate({}), *[None] * 4)
-        (cut,) = Analytic(problem_of(instance)).cuts(conflict)
+        problem = problem_of(instance)
+        conflict = conflict_of(
+            problem.subproblem(), Task(0, jobs), outcome, instance.least_makespan
+        )
+        (cut,) = Analytic(problem).cuts(conflict)
         assert not any(map(cut.excludes, points)), cut
 
 

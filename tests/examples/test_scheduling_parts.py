@@ -13,7 +13,7 @@ from lbbd_core.subproblems._cumulative.search import Decision
 from lbbd_examples.scheduling import Instance, Job, Mode, Scheduling
 from lbbd_examples.scheduling.cuts import Analytic
 from lbbd_examples.scheduling.variables import makespan, x
-from tests.core.subproblems.timed import conflict_of
+from tests.core.subproblems.conflicts import conflict_of
 from tests.examples.scheduling_oracle import machine_end, seeds, solutions, subsets, tiny_instance
 
 

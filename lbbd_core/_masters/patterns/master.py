@@ -27,6 +27,7 @@ from lbbd_core._model.algebra import Cut, Domain, Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.master import Master, MasterResult, Search
 from lbbd_core._model.problem import Problem
+from lbbd_core._model.subproblem import Subproblem
 from lbbd_core.compiled import Bools, Floats, announcing
 
 
@@ -40,6 +41,7 @@ class PatternMaster(Master):
 
     def __init__(self, problem: Problem[Any]) -> None:
         self._sense = problem.sense
+        self._subproblem: Subproblem | None = None
         self._has_own_pricer = type(self).pricer is not PatternMaster.pricer
 
     @abstractmethod
@@ -48,7 +50,7 @@ class PatternMaster(Master):
 
     def pricer(self, stop: Bools) -> Pricer:
         """One worker's pricer. It should return soon once ``stop[0]`` is true."""
-        return RowPricer(self._tables, stop)
+        return RowPricer(self._tables, stop, self._subproblem)
 
     def heuristic(self, search: Search, seed: int, stop: Bools) -> Heuristic:
         """One worker's heuristic."""

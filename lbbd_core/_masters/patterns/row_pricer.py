@@ -1,4 +1,4 @@
-"""The ready pricer, which knows a block only by its rows and cuts."""
+"""The ready pricer, which knows a block by its rows and cuts, and perhaps by a compiled test."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import threading
 
 import numpy as np
 
+from lbbd_core._masters.patterns.held import tests_for
 from lbbd_core._masters.patterns.kernels.columns import Patterns
 from lbbd_core._masters.patterns.kernels.pricing import meet_their_rows, price_blocks
 from lbbd_core._masters.patterns.kernels.work_space import (
@@ -20,6 +21,7 @@ from lbbd_core._masters.patterns.node import Node
 from lbbd_core._masters.patterns.pool import Pool
 from lbbd_core._masters.patterns.restricted import with_room
 from lbbd_core._masters.patterns.rows import Row
+from lbbd_core._model.subproblem import Subproblem
 from lbbd_core.compiled import Bools, Floats
 
 
@@ -27,9 +29,9 @@ class BlockTables:
     """The blocks' rows and settings as the kernels take them, shared by all workers."""
 
     def __init__(self, pool: Pool) -> None:
-        self._pool, self._blocks = pool, pool.blocks
-        count, self.width = self._blocks.choice.shape
-        self.depth = (len(self._blocks.costs) - self._blocks.first_level) // count
+        self._pool, self.blocks = pool, pool.blocks
+        count, self.width = self.blocks.choice.shape
+        self.depth = (len(self.blocks.costs) - self.blocks.first_level) // count
         (earlier, start, item), (entry, upper) = np.zeros((3, 8), np.int64), np.zeros((2, 8))
         levels = np.zeros((8, self.depth))
         self._rows = BlockRows(np.full(count, -1), earlier, start, item, entry, levels, upper)
@@ -42,8 +44,8 @@ class BlockTables:
             np.cumsum([0, *(len(levels) for levels, _ in each)]),
             np.concatenate([levels for levels, _ in each]),
             np.concatenate([empty for _, empty in each]),
-            self._blocks.direction,
-            self._blocks.split(self._blocks.integer)[1][:, -1].copy(),
+            self.blocks.direction,
+            self.blocks.split(self.blocks.integer)[1][:, -1].copy(),
         )
 
     def rows(self) -> BlockRows:
@@ -56,7 +58,7 @@ class BlockTables:
             return self._rows
 
     def _append(self, row: Row) -> None:
-        blocks, rows, r = self._blocks, self._rows, self._count
+        blocks, rows, r = self.blocks, self._rows, self._count
         j, is_item = blocks.block_of[row.positions[0]], row.positions < blocks.first_level
         first = rows.start[r]
         end = first + np.count_nonzero(is_item)
@@ -75,7 +77,7 @@ class BlockTables:
         self._count += 1
 
     def _settings_of(self, j: int, rows: BlockRows) -> tuple[Floats, Bools]:
-        levels, has_item = self._blocks.settings(j), self._blocks.split(self._blocks.upper)[0]
+        levels, has_item = self.blocks.settings(j), self.blocks.split(self.blocks.upper)[0]
         possible, fits = np.ones(len(levels), bool), np.tile(has_item[j] > 0, (len(levels), 1))
         r = rows.newest[j]
         while r >= 0:
@@ -90,8 +92,11 @@ class BlockTables:
 
 
 class RowPricer(Pricer):
-    def __init__(self, tables: BlockTables, stop: Bools) -> None:
+    def __init__(
+        self, tables: BlockTables, stop: Bools, subproblem: Subproblem | None = None
+    ) -> None:
         self._tables, self._stop = tables, stop
+        self._tests = tests_for(tables.blocks, subproblem)
         self._rows: BlockRows | None = None
         self._room = np.full(2, -1)
 
@@ -109,7 +114,9 @@ class RowPricer(Pricer):
             np.empty(levels.shape), np.empty(levels.shape),
         )  # fmt: skip
         asked = Question(items, levels, targets, node.required, node.low, node.high)
-        price_blocks(rows, tables.settings, asked, effort, *self._space, answer, self._stop)
+        price_blocks(
+            rows, tables.settings, asked, effort, *self._space, self._tests, answer, self._stop
+        )
         (found,) = answer.found.nonzero()
         return Priced(
             Patterns(found, answer.items[found], answer.levels[found]),

@@ -19,7 +19,7 @@ from lbbd_core._model.master import MasterResult
 class _Decomposed(PatternMaster):
     def __init__(self, problem: Any, structure: Structure) -> None:
         super().__init__(problem)
-        self._structure = structure
+        self._structure, self._subproblem = structure, structure.subproblem
 
     def decompose(self) -> Blocks:
         return decompose(self._structure)

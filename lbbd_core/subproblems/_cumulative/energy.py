@@ -7,11 +7,12 @@ to demands and capacity, such that whatever fitted together still does.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, product
 from typing import NamedTuple
 
 from lbbd_core.subproblems._cumulative.profile import Activity
+from lbbd_core.subproblems._dual_feasible import Function, in_parts, in_steps, without_small
 
 LONGEST_ITEMS = 30
 """The most items of one resource that get dffs of their own."""
@@ -80,36 +81,14 @@ def _with_one_item_enlarged(activities: Mapping[int, Activity], capacity: int) -
             yield Dff(size, steps)
 
 
-def _dual_feasible_functions(capacity: int, amounts: set[int]) -> Iterator[Callable[[int], int]]:
-    """Carlier, Clautiaux and Moukrim's, which counts in steps, and Fekete and Schepers's."""
-
-    def in_steps(step: int) -> Callable[[int], int]:
-        def size(c: int) -> int:
-            if 2 * c == capacity:
-                return capacity // step
-            if 2 * c < capacity:
-                return 2 * (c // step)
-            return 2 * (capacity // step - (capacity - c) // step)
-
-        return size
-
-    def in_parts(k: int) -> Callable[[int], int]:
-        def size(c: int) -> int:
-            parts, rest = divmod(c * (k + 1), capacity)
-            return parts * (k + 1 if rest else k)
-
-        return size
-
-    def without_small(function: Callable[[int], int], least: int) -> Callable[[int], int]:
-        return lambda c: function(0 if c < least else capacity if c > capacity - least else c)
-
+def _dual_feasible_functions(capacity: int, amounts: set[int]) -> Iterator[Function]:
     halves = sorted(c for c in amounts if 0 < 2 * c <= capacity)
     halves = halves[:: 1 + len(halves) // 8]
-    functions = [in_steps(c) for c in halves if capacity // c <= 50]
-    functions += [in_parts(k) for k in range(1, min(capacity, 6))]
+    functions = [in_steps(capacity, c) for c in halves if capacity // c <= 50]
+    functions += [in_parts(capacity, k) for k in range(1, min(capacity, 6))]
     for function in functions:
         yield function
-        yield from (without_small(function, least) for least in halves)
+        yield from (without_small(capacity, least, function) for least in halves)
 
 
 def _beats(a: Dff, b: Dff) -> bool:

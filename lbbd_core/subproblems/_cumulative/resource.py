@@ -11,7 +11,7 @@ from lbbd_core._model.enums import Status
 from lbbd_core._model.subproblem import Outcome, Task
 from lbbd_core.subproblems._cumulative import energy
 from lbbd_core.subproblems._cumulative.profile import Activity, Starts, quick_schedule
-from lbbd_core.subproblems._timed import wanted_end
+from lbbd_core.subproblems._ready import wanted_value
 
 GLANCE = 4_000
 """The nodes of a search that is over in under a millisecond."""
@@ -38,11 +38,11 @@ class Resource:
         return energy.all_dffs(self.activities, self.capacity)
 
     def screen(self, task: Task) -> Outcome | None:
-        starts = quick_schedule(self._due(task, wanted_end(task)), self.capacity, tries=30)
+        starts = quick_schedule(self._due(task, wanted_value(task)), self.capacity, tries=30)
         return None if starts is None else self._found(starts)
 
     def solve(self, task: Task, budget: Budget) -> Outcome:
-        end = wanted_end(task)
+        end = wanted_value(task)
         if task.threshold is not None or end is None:
             return self._cpsat(task, budget)
         # Meeting the master's finish is easier than finding the least, and is all that is asked.
@@ -79,11 +79,11 @@ class SearchedResource(Resource):
         return set()
 
     def screen(self, task: Task) -> Outcome | None:
-        outcome = self._fits(task, wanted_end(task), Budget(), most=GLANCE)
+        outcome = self._fits(task, wanted_value(task), Budget(), most=GLANCE)
         return outcome if outcome.found or outcome.core is not None else None
 
     def solve(self, task: Task, budget: Budget) -> Outcome:
-        end = wanted_end(task)
+        end = wanted_value(task)
         first = self._fits(task, end, budget)
         if not self._timed or task.threshold is not None:
             return first

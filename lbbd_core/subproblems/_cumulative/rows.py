@@ -11,7 +11,7 @@ from pyomo.repn import generate_standard_repn
 
 from lbbd_core.subproblems._cumulative import energy
 from lbbd_core.subproblems._cumulative.profile import Activity
-from lbbd_core.subproblems._timed import new_rows
+from lbbd_core.subproblems._models import new_rows
 
 ROWS_PER_KEY = 120
 """Varied time windows give thousands of energy rows. The fullest ones do nearly all the work."""

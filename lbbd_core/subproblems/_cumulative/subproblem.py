@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -14,10 +14,11 @@ from lbbd_core._model.subproblem import Outcome, Task
 from lbbd_core.subproblems._cumulative.energy import plain_dff
 from lbbd_core.subproblems._cumulative.profile import Activity
 from lbbd_core.subproblems._cumulative.resource import Resource, SearchedResource
-from lbbd_core.subproblems._timed import Timed, amount, labels, offers, whole
+from lbbd_core.subproblems._ready import Ready
+from lbbd_core.subproblems._tables import amount, estimates, labels, offers, whole
 
 
-class Cumulative(Timed):
+class Cumulative(Ready):
     """A key runs any number of items at once, while their demands fit its capacity. Each item runs
     without a break, between its release and its deadline. A solution gives each item's start.
 
@@ -46,7 +47,9 @@ class Cumulative(Timed):
         cores: bool = False,
     ) -> None:
         offered = offers(durations, labels(capacities, "capacities"), "durations")
-        super().__init__(x, labels(durations, "durations"), offered, finish, "finish")
+        super().__init__(
+            x, labels(durations, "durations"), offered, estimates(finish, offered, "finish")
+        )
         self._search = search
         self._resources: dict[Any, Resource] = {}
         for key, times in offered.items():
@@ -84,21 +87,20 @@ class Cumulative(Timed):
     def solve(self, task: Task, budget: Budget) -> Outcome:
         return self._unable(task) or self._resources[task.key].solve(task, budget)
 
-    def _unable(self, task: Task) -> Outcome | None:
-        unable = [item for item in task.items if item not in self._resources[task.key].activities]
-        return Outcome.infeasible(unable[:1]) if unable else None
+    def _able(self, key: Any) -> Collection[Any]:
+        return self._resources[key].activities
 
     def relax(self, model: Any, *, dual_feasible: bool = True) -> None:
         """The work that must fall in a stretch of time has to fit in it: as it is, and unless that
         is switched off, under dual-feasible functions of the demands."""
         from lbbd_core.subproblems._cumulative.rows import EnergyRows
 
-        columns = self._columns(model, {key: r.activities for key, r in self._resources.items()})
+        columns = self._columns(model)
         rows = EnergyRows(model)
         for key, resource in self._resources.items():
             activities = {item: resource.activities[item] for item in columns[key]}
             dffs = resource.dffs if dual_feasible else [plain_dff(activities, resource.capacity)]
-            finish = self._end_column(model, key) if self._ends else None
+            finish = self._estimate_column(model, key) if self._estimates else None
             rows.add_key(activities, dffs, columns[key], finish)
         rows.add_ends()
 
@@ -129,7 +131,7 @@ class Cumulative(Timed):
         one after another, from F or from their last release: call that S. Either it is a schedule,
         so S + their durations >= B, or one misses its deadline d, so S + their durations >= d + 1.
         """
-        key, earliest = conflict.task.key, self._earliest(conflict)
+        key, earliest = conflict.task.key, self._least_estimate(conflict)
         most = max(0, bound - earliest)  # beyond this the cut asks nothing anyway
 
         def saving(item: Any) -> float:
@@ -139,7 +141,7 @@ class Cumulative(Timed):
             return min(most, waiting + a.duration + max(0, bound - 1 - a.deadline))
 
         x = self._binaries(conflict, conflict.task.items)
-        return self._ends[key] >= bound - sum(saving(item) * (1 - x[item]) for item in x)
+        return self._estimates[key] >= bound - sum(saving(item) * (1 - x[item]) for item in x)
 
 
 def _activities(

@@ -10,7 +10,7 @@ from decimal import Decimal
 from itertools import accumulate
 
 from lbbd_cdcplp.instance import Instance
-from lbbd_cdcplp.packing import first_fit_decreasing
+from lbbd_core.subproblems import first_fit_decreasing
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ def sequence(big, horizon, **settings):
     pairs = list(itertools.combinations(range(4), 2))
     m = pyo.ConcreteModel()
     m.x, m.s = pyo.Var(pairs, within=pyo.Binary), pyo.Var(range(4), bounds=(0, None))
-    m.in_time = pyo.Constraint(range(4), rule=lambda m, i: (None, m.s[i], horizon))
+    m.in_time = pyo.Constraint(range(4 if horizon else 0), rule=lambda m, i: m.s[i] <= horizon)
     m.apart = pyo.ConstraintList()
     for i, j in pairs:
         m.apart.add(m.s[i] + TIMES[i] <= m.s[j] + big * (1 - m.x[i, j]))

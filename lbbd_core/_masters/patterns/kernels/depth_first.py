@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from lbbd_core._masters.patterns.kernels.holding import hold
 from lbbd_core._masters.patterns.kernels.work_space import (
     FREE,
     TABLE_WIDTH,
@@ -15,6 +16,7 @@ from lbbd_core._masters.patterns.kernels.work_space import (
     BlockRows,
     Dive,
     Knapsack,
+    Tests,
 )
 from lbbd_core.compiled import Bools, Floats, inner, sort_falling
 
@@ -25,7 +27,7 @@ STEPS_BEFORE_TABLES = 100
 @inner
 def search(
     rows: BlockRows, k: Knapsack, d: Dive, bound: float, whole: bool, steps: int, answer: Answer,
-    j: int, stop: Bools,
+    j: int, tests: Tests, stop: Bools,
 ) -> bool:  # fmt: skip
     """Look for a pattern below ``answer.best[j]``, and return whether the search finished.
 
@@ -63,6 +65,8 @@ def search(
         value = d.value[item] = 1 if (d.tried[depth] == 1) == (k.margin[item] < 0) else 0
         extra = max(d.extra[depth], _take(k, d, item, whole))
         if extra > k.numbers[2] + 1e-9 or extra == np.inf:
+            continue
+        if tests.address[j] and not hold(tests, j, depth, k.item[item], value):
             continue
         for q in range(2):
             weight = d.weight[q, item]

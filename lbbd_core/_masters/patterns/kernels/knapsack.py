@@ -12,7 +12,7 @@ from lbbd_core._masters.patterns.kernels.work_space import (
     Knapsack,
     Question,
 )
-from lbbd_core.compiled import Floats, inner
+from lbbd_core.compiled import Floats, Ints, inner
 
 
 @inner
@@ -27,16 +27,17 @@ def room_in(rows: BlockRows, r: int, setting: Floats, estimate: float) -> float:
 @inner
 def reduce(
     rows: BlockRows, asked: Question, j: int, setting: Floats, estimate: float, sign: float,
-    k: Knapsack,
+    numbers: Ints, k: Knapsack,
 ) -> bool:  # fmt: skip
     """Fill ``k``, with the estimate pushed from ``estimate`` in the direction ``sign``.
 
-    Return False if the setting plainly has no pattern.
+    An item that has one of a test's ``numbers`` is never free of charge. Return False if the
+    setting plainly has no pattern.
     """
     costs, state, wanted = asked.items[j], k.state, k.place
     for i in range(len(costs)):
         state[i] = 0 if costs[i] == np.inf else 1 if asked.required[j, i] else FREE
-        wanted[i] = 1 if costs[i] < 0 else 0
+        wanted[i] = 0 if costs[i] >= 0 else 1 if numbers[i] < 0 else FREE
     r = rows.newest[j]
     while r >= 0:
         if not _fix_by_row(rows, r, room_in(rows, r, setting, estimate), sign, k):

@@ -10,6 +10,7 @@ import numpy as np
 
 from lbbd_core._masters.patterns.kernels.columns import Patterns
 from lbbd_core._masters.patterns.kernels.depth_first import search
+from lbbd_core._masters.patterns.kernels.holding import hold_fixed
 from lbbd_core._masters.patterns.kernels.knapsack import reduce, relax, room_in
 from lbbd_core._masters.patterns.kernels.work_space import (
     Answer,
@@ -19,6 +20,7 @@ from lbbd_core._masters.patterns.kernels.work_space import (
     Question,
     Scratch,
     Settings,
+    Tests,
 )
 from lbbd_core.compiled import Bools, Floats, inner, kernel
 
@@ -28,7 +30,7 @@ _NEW, _RELAXED, _DONE = 0, 1, 2
 @kernel
 def price_blocks(
     rows: BlockRows, settings: Settings, asked: Question, steps: int, k: Knapsack, d: Dive,
-    s: Scratch, answer: Answer, stop: Bools,
+    s: Scratch, tests: Tests, answer: Answer, stop: Bools,
 ) -> None:  # fmt: skip
     last = asked.low.shape[1] - 1
     for j in range(len(asked.targets)):
@@ -44,7 +46,8 @@ def price_blocks(
             t = _next(s, len(levels), answer.best[j])
             if t < 0:
                 break
-            if not reduce(rows, asked, j, levels[t], estimate, sign, k):
+            possible = reduce(rows, asked, j, levels[t], estimate, sign, tests.number[j], k)
+            if not possible or (tests.address[j] and not hold_fixed(tests, j, levels[t], k)):
                 s.bound[t], s.stage[t] = np.inf, _DONE
                 continue
             bound = relax(rows, k)
@@ -55,7 +58,7 @@ def price_blocks(
                 if _next(s, len(levels), answer.best[j]) != t:
                     continue
             s.stage[t], before = _DONE, answer.best[j]
-            if search(rows, k, d, bound, settings.whole[j], steps, answer, j, stop):
+            if search(rows, k, d, bound, settings.whole[j], steps, answer, j, tests, stop):
                 s.bound[t] = max(s.bound[t], answer.best[j])
             if answer.best[j] < before:
                 for at in range(last):

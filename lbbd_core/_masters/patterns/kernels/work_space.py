@@ -40,6 +40,27 @@ class Settings(NamedTuple):
     """These two are of each block's estimate."""
 
 
+class Tests(NamedTuple):
+    """The compiled tests of a ready subproblem, with one worker's space for them."""
+
+    address: Ints
+    """By block, or 0 where it has no test."""
+    start: Ints
+    """Where a block's own part of ``data`` begins."""
+    level: Ints
+    """The level that is the most that its task's value may be, or -1."""
+    number: Ints
+    """By block and item, what the test calls it, or -1."""
+    data: Ints
+    held: Ints
+    """The numbers of the items that are taken."""
+    tally: Ints
+    """By depth, how many those are. The last entry is the limit of the value."""
+    key: Ints
+    known: Ints
+    """A hash table with a row for each answer: its key, and 1 for no or 2 for yes."""
+
+
 class Question(NamedTuple):
     items: Floats
     levels: Floats

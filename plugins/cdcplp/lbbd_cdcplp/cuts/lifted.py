@@ -9,11 +9,11 @@ from itertools import accumulate
 from typing import Any
 
 from lbbd_cdcplp.cuts.site_cuts import SiteCuts
-from lbbd_cdcplp.packing import truck_measures
 from lbbd_cdcplp.variables import num_veh, x
 from lbbd_core import Conflict, Cut, Problem
+from lbbd_core.subproblems import dual_feasible
 
-Measure = tuple[dict[int, int], int]
+Weights = tuple[dict[int, int], int]
 """A weight for each client of a site, and the most weight that one truck holds."""
 
 
@@ -28,7 +28,7 @@ class Lifted(SiteCuts):
 
     def __init__(self, problem: Problem[Any]) -> None:
         super().__init__(problem)
-        self._measures: dict[int, list[Measure]] = {}
+        self._weights: dict[int, list[Weights]] = {}
 
     def fleet_cuts(self, conflict: Conflict, needed: int) -> Iterator[Cut]:
         j = conflict.task.key
@@ -58,7 +58,7 @@ class Lifted(SiteCuts):
         held = bisect_right(demands, data.capacity[j])
         totals = [
             ([*accumulate(weights[i] for i in clients)], holds)
-            for weights, holds in self._measures_at(j)
+            for weights, holds in self._weights_at(j)
         ]
         most = [0]
         for trucks in range(1, max(data.fleet[j], needed - 1) + 1):
@@ -68,14 +68,14 @@ class Lifted(SiteCuts):
             most.append(min(limits))
         return most
 
-    def _measures_at(self, j: int) -> list[Measure]:
-        if j not in self._measures:
+    def _weights_at(self, j: int) -> list[Weights]:
+        if j not in self._weights:
             trips = self.data.trips[j]
-            self._measures[j] = [
+            self._weights[j] = [
                 (dict(zip(trips, weights, strict=True)), holds)
-                for weights, holds in truck_measures([*trips.values()], self.data.range)
+                for weights, holds in dual_feasible([*trips.values()], self.data.range)
             ]
-        return self._measures[j]
+        return self._weights[j]
 
 
 def _steepest_line(most: Sequence[int], trucks: int, served: int) -> Fraction | None:

@@ -15,7 +15,7 @@ from lbbd_cdcplp.formats.documents import Key, lanes, value
 from lbbd_cdcplp.formats.native import native_instance
 from lbbd_cdcplp.formats.options import ReadOptions
 from lbbd_cdcplp.instance import Client, Instance, Site, Vehicle
-from lbbd_core import InputError
+from lbbd_core import InputError, warn
 from lbbd_core.files import Document
 
 Place = TypeVar("Place", Site, Client)
@@ -45,6 +45,8 @@ def _checked(given: Instance, options: ReadOptions) -> Instance:
     truck = vars(given.vehicle) | {key: new for key, new in options.vehicle if new is not None}
     data = {"vehicle": truck, "cost": given.cost, "distance": given.distance}
     document = Document(_plain(data, _exact), _SOURCE)
+    for key in ("cost", "distance"):
+        _trim(document.data[key], key, len(clients), len(sites))
 
     def limit(key: str, convert: Callable[[Any], Any]) -> Any:
         unlimited = document.data["vehicle"][key] in (None, values.UNLIMITED)
@@ -60,6 +62,16 @@ def _checked(given: Instance, options: ReadOptions) -> Instance:
     size = len(clients), len(sites)
     cost, distance = lanes(document, ("cost", "distance"), *size, vehicle, _amount, close=False)
     return Instance(vehicle, sites, clients, cost, distance, bool(given.geographic))
+
+
+def _trim(rows: Any, key: str, clients: int, sites: int) -> None:
+    """An Instance may have lost its last clients or sites, and kept their lanes."""
+    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+        return
+    least = min(map(len, rows), default=0)
+    if len(rows) >= clients and least >= sites and (len(rows) > clients or least > sites):
+        warn(f"{key} is larger than {clients} clients by {sites} sites; the rest of it is ignored")
+        rows[:] = [row[:sites] for row in rows[:clients]]
 
 
 def _places(given: Any, kind: type[Place], key: str, *fields: str) -> tuple[Place, ...]:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd_cdcplp.data import Data, coarse
-from lbbd_cdcplp.packing import truck_measures
 from lbbd_core.compiled import Floats, Ints
+from lbbd_core.subproblems import dual_feasible
 
 LARGEST = 2**44
 """Finer numbers are rounded down. That only relaxes, and the checker works with the exact ones."""
 
-MEASURED_LENGTHS = 1000
+FINEST_RANGE = 1000
 
 
 class Arrays(NamedTuple):
@@ -32,7 +32,7 @@ class Arrays(NamedTuple):
     """A lane's row in ``lengths`` and ``shares``."""
     lengths: Ints
     shares: Floats
-    """For each length of trip, the share of a truck that it takes under each measure."""
+    """For each length of trip, the share of a truck that it takes under each function."""
 
 
 def arrays_of(data: Data) -> Arrays:
@@ -60,12 +60,12 @@ def arrays_of(data: Data) -> Arrays:
 
 
 def _shares(lengths: Ints, reach: int) -> Floats:
-    """The first measure is the length itself. The others are taken on a coarser scale."""
-    scale = min(reach, MEASURED_LENGTHS)
+    """The length itself, and then dual-feasible functions of it on a coarser scale."""
+    scale = min(reach, FINEST_RANGE)
     rounded, which = np.unique(lengths * scale // reach, return_inverse=True)
-    measures = [
+    shares = [
         np.array(weights)[which] / holds
-        for weights, holds in truck_measures(rounded.tolist(), scale)
+        for weights, holds in dual_feasible(rounded.tolist(), scale)
         if weights != rounded.tolist()
     ]
-    return np.ascontiguousarray(np.column_stack([lengths / reach, *measures]))
+    return np.ascontiguousarray(np.column_stack([lengths / reach, *shares]))

@@ -9,10 +9,9 @@ from __future__ import annotations
 import numpy as np
 
 from lbbd_cdcplp.kernels.arrays import Arrays
-from lbbd_cdcplp.kernels.bins import may_fit
 from lbbd_cdcplp.kernels.work_space import TABLE_WIDTH, Found, Scratch
 from lbbd_core.compiled import Bools, Floats, Ints, inner, kernel, sort_falling
-from lbbd_core.patterns import best_prices, set_up
+from lbbd_core.patterns import best_prices, may_fit, set_up
 
 PACKING_STEPS = 2000
 

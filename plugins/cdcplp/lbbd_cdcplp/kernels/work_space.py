@@ -74,7 +74,7 @@ def work_space(arrays: Arrays) -> tuple[Scratch, Found]:
     scratch = Scratch(
         client=ints(n), profit=floats(n), demand=ints(n), trip=ints(n), use=floats(rows, n),
         prices=floats(rows), weight=floats(n), margin=floats(n), certainty=floats(n),
-        order=ints(n), taken=ints(n), tried=ints(n), lengths=ints(n), packing=ints(5, n),
+        order=ints(n), taken=ints(n), tried=ints(n), lengths=ints(n), packing=ints(6, n),
         load=floats(rows), hope=floats(n), by_demand=floats(n, TABLE_WIDTH),
         by_weight=floats(n, TABLE_WIDTH), earned=floats(n), tableau=Tableau.of_size(rows, n),
         room=(np.arange(rows) == 0) * 1.0, relief=(np.arange(rows) > 0) * 1.0,

@@ -7,7 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from lbbd_cdcplp.data import Data, coarse
-from lbbd_cdcplp.packing import truck_measures
+from lbbd_core.subproblems import dual_feasible
 
 LARGEST_COEFFICIENT = 10**5
 """Beyond this a solver's tolerance could hide a whole unit, so rows are scaled and rounded down."""
@@ -77,13 +77,13 @@ def tight_master(data: Data) -> Any:
     room = sum(-scaled(-data.capacity[j], total) * m.p[j] for j in data.sites)
     m.open_enough_capacity = pyo.Constraint(expr=room >= scaled(total, total))
 
-    m.cover_each_measure = pyo.ConstraintList()
+    m.cover_each_function = pyo.ConstraintList()
     for j in data.sites:
         trips = [scaled(trip, data.range) for trip in data.trips[j].values()]
-        for weights, holds in truck_measures(trips, scaled(data.range, data.range)):
+        for weights, holds in dual_feasible(trips, scaled(data.range, data.range)):
             weight = sum(w * m.x[i, j] for i, w in zip(data.trips[j], weights, strict=True) if w)
             if weights != trips:
-                m.cover_each_measure.add(weight <= holds * m.numVeh[j])
+                m.cover_each_function.add(weight <= holds * m.numVeh[j])
 
     m.open_sites = pyo.Var(within=pyo.Integers, bounds=(0, len(data.sites)))
     m.trucks = pyo.Var(within=pyo.Integers, bounds=(0, sum(data.fleet)))
@@ -95,5 +95,5 @@ def tight_master(data: Data) -> Any:
         m.priority.set_value(variable, rank)
     m.lazy = pyo.Suffix()
     m.lazy.set_value(m.serve_from_open_sites, True)
-    m.lazy.set_value(m.cover_each_measure, True)
+    m.lazy.set_value(m.cover_each_function, True)
     return m

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, permutations
+from itertools import pairwise
 
 
 @dataclass(frozen=True)
@@ -19,21 +19,6 @@ class Machine:
     def length(self, sequence: Sequence[int]) -> int:
         setups = sum(self.setups[a][b] for a, b in pairwise(sequence))
         return setups + sum(self.times[j] for j in sequence)
-
-    @cached_property
-    def shortcuts(self) -> tuple[int, ...]:
-        """For each job, the most time that can be *saved* by running it between two others.
-
-        It is above 0 only where the setups break the triangle inequality by more than the job's
-        own processing time.
-        """
-        setups, jobs = self.setups, range(len(self.times))
-
-        def saving(k: int) -> int:
-            pairs = permutations((j for j in jobs if j != k), 2)
-            return max((setups[a][b] - setups[a][k] - setups[k][b] for a, b in pairs), default=0)
-
-        return tuple(max(0, saving(k) - self.times[k]) for k in jobs)
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from lbbd_core import Budget, Candidate, Master, Problem, PyomoMaster, Subproblem, Var
+from lbbd_core import Budget, Candidate, Master, Problem, PyomoMaster, Var
+from lbbd_core.subproblems import Sequencing
 from lbbd_examples.parallel_machines.check import check_schedule
 from lbbd_examples.parallel_machines.cuts import Analytic
 from lbbd_examples.parallel_machines.greedy import first_sequences
@@ -18,6 +20,7 @@ from lbbd_examples.parallel_machines.solution import (
     make_schedule,
     master_values,
 )
+from lbbd_examples.parallel_machines.variables import makespan, x
 
 
 class ParallelMachines(Problem[Instance]):
@@ -36,15 +39,24 @@ class ParallelMachines(Problem[Instance]):
         return read_instance(path)
 
     def master(self) -> Master:
+        return PyomoMaster(self, self._assignment_model)
+
+    def _assignment_model(self) -> Any:
         from lbbd_examples.parallel_machines.master import assignment_model
 
-        relaxation = self.settings.master.relaxation
-        return PyomoMaster(self, lambda: assignment_model(self.instance, relaxation))
+        model = assignment_model(self.instance)
+        self._sequencing.relax(model, neighbours=self.settings.master.relaxation == "neighbours")
+        return model
 
-    def subproblem(self) -> Subproblem:
-        from lbbd_examples.parallel_machines.subproblem import MachineSequence
+    def subproblem(self) -> Sequencing:
+        return self._sequencing
 
-        return MachineSequence(self.instance)
+    @cached_property
+    def _sequencing(self) -> Sequencing:
+        machines = self.instance.machines
+        durations = [*zip(*(machine.times for machine in machines), strict=True)]
+        setups = [machine.setups for machine in machines]
+        return Sequencing(x, setups, durations=durations, finish=makespan)
 
     def first_solution(self, budget: Budget) -> Schedule:
         return make_schedule(first_sequences(self.instance))

@@ -1,4 +1,4 @@
-"""Shared by the tests of the subproblems in time."""
+"""Shared by the tests of the ready subproblems."""
 
 import math
 

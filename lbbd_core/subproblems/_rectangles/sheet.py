@@ -1,0 +1,134 @@
+"""One size of sheet with the items that fit it, and the ways to solve its tasks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.enums import Status
+from lbbd_core._model.subproblem import Outcome, Task
+from lbbd_core.compiled import Ints, addressable, kernel, table_at
+from lbbd_core.subproblems._dual_feasible import Weights, dual_feasible
+from lbbd_core.subproblems._ready import Test
+from lbbd_core.subproblems._rectangles.corners import FOUND, IMPOSSIBLE
+from lbbd_core.subproblems._rectangles.kernel import BOTTOM, ITEM, LEFT, WHOLE, decide
+
+Size = tuple[int, int]
+
+GLANCE = 3_000
+"""The nodes of a search that is over in well under a millisecond."""
+
+LONGEST = 1_000_000
+"""The search cannot be interrupted, so CP-SAT takes what this many nodes leave undecided."""
+
+LIFTING_TESTS = 100
+MOST_IN_PRICING = 40
+"""More items than this are not tested there."""
+
+_ROWS, _COLUMNS = 4, 5
+"""A test's data is the sheet's table with work rows below. Its first row has these two too."""
+
+
+class Sheet:
+    def __init__(self, size: Size, items: Mapping[Any, Size]) -> None:
+        self.size = size
+        fitting = (i for i, (w, h) in items.items() if w <= size[0] and h <= size[1])
+        order = sorted(fitting, key=lambda i: (-items[i][0] * items[i][1], items[i]))
+        self.items = {item: items[item] for item in order}
+        self._numbers = {item: number for number, item in enumerate(order)}
+        self._last_cover: tuple[tuple[Any, ...], tuple[Any, ...]] = (), ()
+
+    @cached_property
+    def functions(self) -> list[list[Weights]]:
+        """For each of the two sides."""
+        sides = ([size[a] for size in self.items.values()] for a in (0, 1))
+        return [dual_feasible(own, room) for own, room in zip(sides, self.size, strict=True)]
+
+    @cached_property
+    def _table(self) -> Ints:
+        across, up = self.functions
+        rows = [[size[a] for size in self.items.values()] for a in (0, 1)]
+        rows += [[w * WHOLE // holds for w in weights] for weights, holds in across + up]
+        table = np.zeros((1 + len(rows), max(len(self.items), 4)), np.int64)
+        table[0, :4] = *self.size, len(across), len(up)
+        table[1:, : len(self.items)] = rows
+        return table
+
+    def glance(self, items: Sequence[Any], nodes: int = GLANCE, seed: int = 0) -> Outcome:
+        count = len(items)
+        work = np.empty(_work_shape(count), np.int64)
+        work[ITEM, :count] = [self._numbers[item] for item in items]
+        verdict = _decide(self._table, count, 4 + nodes // 250, nodes, seed, work)
+        if verdict != FOUND:
+            return Outcome.infeasible() if verdict == IMPOSSIBLE else Outcome.unknown()
+        numbers, left, bottom = work[[ITEM, LEFT, BOTTOM], :count].tolist()
+        corners = {n: [x, y] for n, x, y in zip(numbers, left, bottom, strict=True)}
+        return Outcome.feasible({item: corners[self._numbers[item]] for item in items})
+
+    def solve(self, task: Task, budget: Budget) -> Outcome:
+        nodes = 4 * GLANCE
+        while nodes <= LONGEST and not budget.expired():
+            if (outcome := self.glance(task.items, nodes, seed=nodes)).status is not Status.UNKNOWN:
+                return outcome
+            nodes *= 4
+        if budget.expired():
+            return Outcome.unknown()
+        from lbbd_core.subproblems._rectangles.cpsat import lay_out
+
+        return lay_out(self.size, {item: self.items[item] for item in task.items}, task, budget)
+
+    def cover(self, failed: tuple[Any, ...]) -> tuple[Any, ...]:
+        """Items that do not fit, with others such that no as many of them all do."""
+        if (last := self._last_cover)[0] == failed:  # alike keys ask one after another
+            return last[1]
+        cover, tests = sorted(failed, key=self._numbers.__getitem__, reverse=True), LIFTING_TESTS
+        for item in (item for item in self.items if item not in failed):
+            for others in combinations(cover, len(failed) - 1):
+                tests -= 1
+                if tests < 0 or self.glance((*others, item)).status is not Status.INFEASIBLE:
+                    break
+            else:
+                cover.append(item)
+        self._last_cover = failed, tuple(cover)
+        return tuple(cover)
+
+    def test(self) -> Test | None:
+        if (address := addressable(_may_hold)) is None:
+            return None
+        rows, columns = self._table.shape
+        data = np.zeros((rows + _WORK[0], max(columns, _WORK[1])), np.int64)
+        data[:rows, :columns] = self._table
+        data[0, [_ROWS, _COLUMNS]] = rows, data.shape[1]
+        return Test(address, data.ravel(), self._numbers)
+
+
+def load() -> None:
+    Sheet((1, 1), {0: (1, 1)}).glance([0])
+    addressable(_may_hold)
+
+
+def _work_shape(count: int) -> tuple[int, int]:
+    return 2 * count + 16, 4 * count + 8
+
+
+_WORK = _work_shape(MOST_IN_PRICING)
+
+
+@kernel
+def _decide(sheet: Ints, count: int, tries: int, nodes: int, seed: int, work: Ints) -> int:
+    return decide(sheet, count, tries, nodes, seed, work)
+
+
+def _may_hold(at: Any, numbers: Any, count: int, limit: int) -> int:
+    if count > MOST_IN_PRICING:
+        return 1
+    data = table_at(at, at[_ROWS] + _WORK[0], at[_COLUMNS])
+    sheet, work = data[: at[_ROWS]], data[at[_ROWS] :]
+    for k in range(count):
+        work[ITEM, k] = numbers[k]
+    return int(decide(sheet, count, 8, GLANCE, 0, work) != IMPOSSIBLE)

@@ -1,0 +1,1 @@
+"""Sequencing with setups."""
