@@ -55,13 +55,13 @@ def inner(function: F) -> F:
 
 
 @cache
-def addressable(function: Callable[[Any, Any, int, int], int]) -> int | None:
-    """Compile a function of two arrays' pointers and two integers, for kernels to call through
-    ``call_at`` without being compiled with it. There is no address where Numba is switched off."""
+def addressable(function: Callable[[Any, Any, int, int, Any], int]) -> int | None:
+    """Compile a function of two pointers to integers, two integers and a pointer, for kernels to
+    call through ``call_at`` without being compiled with it. None where Numba is switched off."""
     if numba.config.DISABLE_JIT:
         return None
     pointer = numba.types.CPointer(numba.int64)
-    signature = numba.int64(pointer, pointer, numba.int64, numba.int64)
+    signature = numba.int64(pointer, pointer, numba.int64, numba.int64, pointer)
     options = {name: _OPTIONS[name] for name in ("_nrt", "error_model")}
     try:
         function.__qualname__ += f"_{_digest(function.__module__)}"
@@ -72,15 +72,16 @@ def addressable(function: Callable[[Any, Any, int, int], int]) -> int | None:
 
 
 @numba.extending.intrinsic  # type: ignore[untyped-decorator]
-def call_at(_: Any, address: Any, data: Any, items: Any, count: Any, limit: Any) -> Any:
+def call_at(_: Any, address: Any, data: Any, items: Any, count: Any, limit: Any, told: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        whole = ir.IntType(64)
-        kind = ir.FunctionType(whole, [whole.as_pointer()] * 2 + [whole] * 2)
-        arrays = [context.make_array(signature.args[k])(context, builder, given[k]) for k in (1, 2)]
-        function = builder.inttoptr(given[0], kind.as_pointer())
-        return builder.call(function, [*(array.data for array in arrays), *given[3:]])
+        arguments = [
+            value if kind == numba.int64 else context.make_array(kind)(context, builder, value).data
+            for kind, value in zip(signature.args[1:], given[1:], strict=True)
+        ]
+        kind = ir.FunctionType(ir.IntType(64), [argument.type for argument in arguments])
+        return builder.call(builder.inttoptr(given[0], kind.as_pointer()), arguments)
 
-    return numba.int64(numba.int64, data, items, numba.int64, numba.int64), generate
+    return numba.int64(numba.int64, data, items, numba.int64, numba.int64, told), generate
 
 
 @numba.extending.intrinsic  # type: ignore[untyped-decorator]
@@ -118,7 +119,7 @@ def announcing(notify: Callable[[str], None]) -> Iterator[None]:
 
 class _Announcer(event.Listener):  # type: ignore[misc]
     def __init__(self, notify: Callable[[str], None]) -> None:
-        self._unsaid = ["compiling the kernels, once; this takes about 15 seconds"]
+        self._unsaid = ["compiling the kernels, once; this can take half a minute"]
         self._notify = notify
 
     def on_start(self, compilation: object) -> None:

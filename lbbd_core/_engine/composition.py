@@ -18,7 +18,8 @@ from lbbd_core._model.problem import Problem
 from lbbd_core._model.subproblem import Subproblem
 
 HEAD_START = 0.4
-"""Seconds before the MIP solver joins a race, since it cannot be paused while it sets up."""
+"""Seconds before the MIP solver joins a race, since it cannot be paused while it sets up.
+For a large model they are more."""
 
 
 def composed(problem: Problem[object], master: Master, subproblem: Subproblem) -> Master:
@@ -55,7 +56,7 @@ class _Composed(Master):
         if self._auto:
             importlib.import_module("lbbd_core._masters.patterns.solver").Patterns._load(notify)
         if self._improves:
-            importlib.import_module("lbbd_core._engine.plans.master")
+            importlib.import_module("lbbd_core._engine.plans.master").load(notify)
         if self._improves or self._settings.search.defer:
             for library in ("highs", "scip"):
                 importlib.import_module(f"lbbd_core._masters.{library}")
@@ -103,4 +104,5 @@ class _Composed(Master):
         if not entrants:
             return self._master._variant(None, self._matrix)
         own = self._master._variant(None, self._matrix, lazy=self._auto)
-        return Race([*entrants, Entrant(own, delay=HEAD_START if entrants[-1].proves else 0.0)])
+        delay = HEAD_START * max(1.0, sum(len(row.columns) for row in self._matrix.rows) / 8000)
+        return Race([*entrants, Entrant(own, delay=delay if entrants[-1].proves else 0.0)])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
@@ -87,12 +87,16 @@ def _can_swap(structure: Structure, a: Any, b: Any) -> bool:
         for c, d in pairs
     ):
         return False
-    rows = [matrix.rows[r] for r in {r for column in swap for r in structure.rows_with[column]}]
-    return Counter(_form(row, {}) for row in rows) == Counter(_form(row, swap) for row in rows)
+    terms = structure.terms
+    changed = {
+        r for c, d in swap.items() for r in structure.rows_with[c] if terms[r][c] != terms[r].get(d)
+    }
+    rows = [matrix.rows[r] for r in changed]
+    return {_form(row, {}) for row in rows} == {_form(row, swap) for row in rows}
 
 
 def _form(row: Row, swap: Mapping[int, int]) -> Hashable:
-    columns = (swap.get(column, column) for column in row.columns)
+    columns = map(swap.get, row.columns, row.columns)
     return frozenset(zip(columns, row.coefficients, strict=True)), row.lower, row.upper
 
 

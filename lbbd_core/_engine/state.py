@@ -31,7 +31,11 @@ class RunState:
         self.problem = problem
         self.events = events
         self.signal = StopSignal()
-        self.budget = Budget(problem.settings.seed, problem.settings.workers, _signal=self.signal)
+        settings = problem.settings
+        quick = settings.search.quick_cpsat is not False
+        self.budget = Budget(
+            settings.seed, settings.workers, _signal=self.signal, _quick_cpsat=quick
+        )
         self.precision = Precision()
         self.statistics = Statistics()
         self.trace: list[TracePoint] = []

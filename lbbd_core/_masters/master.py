@@ -134,7 +134,7 @@ class PyomoMaster(Master):
         from lbbd_core._masters.components import refuse_unless_model
         from lbbd_core._masters.reader import read_model
 
-        model = self._build()
+        model = self._model = self._build()  # kept, or its rows lose their names
         refuse_unless_model(model, _name_of(self._build, self._problem))
         matrix = read_model(model, self._problem.resolution())
         if matrix.sign != self._problem.sense.value:

@@ -51,7 +51,6 @@ class Matrix:
         self.rows = [row for row in usable if row.lower > -math.inf or row.upper < math.inf]
 
         self.own_costs, self._offset = dict(costs), offset
-        self._resolution = resolution
         self._capped = capped_penalties(costs, self.domains, sign, resolution)
         self._set_costs({**costs, **self._capped})
         self.big_m_rows = [row for row in self.rows if big_m(row, self.domains)]
@@ -125,7 +124,7 @@ class Matrix:
         """The one place where a solver's 0.9999991 becomes 1."""
         return Candidate(
             {
-                self.keys[column]: round(value) if self.domains[column].integer else value
+                self.keys[column]: round(value) if self.domains[column].integer else _snapped(value)
                 for column, value in enumerate(point)
                 if abs(value) > 1e-9
             }
@@ -143,10 +142,14 @@ class Matrix:
 
     def _set_costs(self, costs: Mapping[int, float]) -> None:
         largest = max(map(abs, costs.values()), default=0.0)
-        self._factor = self.sign * _scale(largest, self._resolution)
+        self._factor = self.sign * _scale(largest, self.resolution)
         self.costs = [costs.get(c, 0.0) * self._factor + 0.0 for c in range(len(self.keys))]
         self.noise = 4e-15 * largest * abs(self._factor)
         """What rounding alone may add to a solver's bound, beside the largest cost."""
+
+
+def _snapped(value: float) -> float:
+    return float(round(value)) if abs(math.remainder(value, 1)) < 1e-12 else value
 
 
 def _scale(largest_cost: float, resolution: float) -> float:

@@ -59,6 +59,11 @@ class Structure:
             rows = undecided
 
     @cached_property
+    def terms(self) -> list[dict[int, float]]:
+        """By row, each column's coefficient."""
+        return [dict(zip(r.columns, r.coefficients, strict=True)) for r in self.matrix.rows]
+
+    @cached_property
     def rows_with(self) -> list[list[int]]:
         """By column."""
         found: list[list[int]] = [[] for _ in self.matrix.keys]

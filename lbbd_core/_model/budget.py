@@ -61,6 +61,7 @@ class Budget:
     _signal: StopSignal = field(default_factory=StopSignal, repr=False, compare=False)
     _each: float | None = field(default=None, repr=False)
     """The most seconds for any one task that is solved under it."""
+    _quick_cpsat: bool = field(default=True, repr=False)
 
     def remaining(self) -> float:
         """Seconds left: infinite without a limit, and 0 once the run has been told to stop."""
@@ -81,9 +82,10 @@ class Budget:
         with self._signal.calling(interrupt):
             yield
 
-    def __reduce__(self) -> tuple[Callable[..., Budget], tuple[int, int, float]]:
-        return _arrived, (self.seed, self.threads, self.remaining())  # computers share no clock
+    def __reduce__(self) -> tuple[Callable[..., Budget], tuple[int, int, float, bool]]:
+        # Computers share no clock.
+        return _arrived, (self.seed, self.threads, self.remaining(), self._quick_cpsat)
 
 
-def _arrived(seed: int, threads: int, seconds: float) -> Budget:
-    return Budget(seed, threads).within(seconds)
+def _arrived(seed: int, threads: int, seconds: float, quick_cpsat: bool) -> Budget:
+    return Budget(seed, threads, _quick_cpsat=quick_cpsat).within(seconds)

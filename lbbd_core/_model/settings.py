@@ -46,10 +46,11 @@ class StrengthenBudget(_Section):
 
 
 class SearchSettings(_Section):
-    """None leaves it open: the first two are then on, and the others under ``auto``."""
+    """None leaves it open: the first three are then on, and the others under ``auto``."""
 
     alike: bool | None = None
     dominance: bool | None = None
+    quick_cpsat: bool | None = None
     defer: bool | None = None
     repair: bool | None = None
     neighbourhoods: bool | None = None

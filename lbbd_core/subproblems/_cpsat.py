@@ -12,6 +12,18 @@ from lbbd_core._errors import RunError
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.subproblem import Outcome, Task
 
+SMALL = 500
+"""The variables of a model whose presolve usually costs more than its whole search."""
+
+QUICK: dict[str, Any] = {
+    "cp_model_presolve": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "use_sat_inprocessing": False,
+    "max_number_of_conflicts": 100,
+    "max_deterministic_time": 0.005,
+}
+
 
 def run_cpsat(
     model: cp_model.CpModel,
@@ -94,7 +106,7 @@ def solve_cpsat(
     elif present:
         model.add_bool_and(present.values())
 
-    status, solver = run_cpsat(model, budget, **parameters)
+    status, solver = _run_task(model, budget, parameters)
 
     if status == cp_model.INFEASIBLE:
         core = None
@@ -114,3 +126,19 @@ def solve_cpsat(
     if bound >= value:
         return Outcome.optimal(read(solver), sign * value)
     return Outcome.feasible(read(solver), sign * value, sign * bound)
+
+
+def _run_task(
+    model: cp_model.CpModel, budget: Budget, parameters: Mapping[str, Any]
+) -> tuple[cp_model.CpSolverStatus, cp_model.CpSolver]:
+    """A small model first gets a short search without presolve, which settles most."""
+    small = (
+        len(model.proto.variables) <= SMALL and parameters.get("num_workers", budget.threads) == 1
+    )
+    if not (budget._quick_cpsat and small and QUICK.keys().isdisjoint(parameters)):
+        return run_cpsat(model, budget, **parameters)
+    first = run_cpsat(model, budget, **QUICK, **parameters)
+    if first[0] in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
+        return first
+    second = run_cpsat(model, budget, **parameters)
+    return first if second[0] == cp_model.UNKNOWN else second

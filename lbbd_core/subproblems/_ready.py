@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lbbd_core._cuts.nogood import NoGood
@@ -19,16 +19,23 @@ if TYPE_CHECKING:
     from lbbd_core.compiled import Ints
 
 
-class Test(NamedTuple):
-    """A compiled look at a key's items, for pricing: see ``compiled.addressable``.
+FOUND, IMPOSSIBLE, UNDECIDED = range(3)
+"""The verdicts of a compiled search."""
 
-    It gets a copy of ``data`` to write in, some of the ``numbers``, and the most that the task's
-    value may be. It answers 0 only where it has proven that they, and so any more, cannot do that.
+
+class Test(NamedTuple):
+    """A compiled look at a key's items, for other kernels: see ``compiled.addressable``.
+
+    It gets a copy of ``data`` to write in, some of the ``numbers``, their count, the most that the
+    task's value may be, and room to tell its work, in about microseconds, and a solution's value or
+    -1. It returns a verdict. ``proves`` says that this can be IMPOSSIBLE, for any more items too.
     """
 
     address: int
     data: Ints
     numbers: Mapping[Any, int]
+    proves: bool = True
+    packs_bins: bool = False
 
 
 class Ready(Subproblem):
@@ -141,13 +148,13 @@ class Ready(Subproblem):
         return column
 
 
-def test_of(subproblem: Subproblem, key: Any) -> Test | None:
-    """A subclass that solves tasks in its own way may allow what the test does not."""
-    methods = (getattr(type(subproblem), name) for name in ("split", "screen", "solve"))
+def test_of(subproblem: Subproblem) -> Callable[[Any], Test | None] | None:
+    """What makes a key's test. A subclass that solves tasks in its own way has none."""
+    methods = (getattr(type(subproblem), name) for name in ("split", "screen", "solve", "alike"))
     if isinstance(subproblem, Ready) and all(
         m.__module__.startswith("lbbd_core.") for m in methods
     ):
-        return subproblem._test(key)
+        return subproblem._test
     return None
 
 

@@ -50,6 +50,14 @@ def test_the_page_on_solvers_has_every_name_for_adding_one():
     assert missing([*names, *members], page) == []
 
 
+@pytest.mark.parametrize(
+    ("module", "page"),
+    [("subproblems", "subproblems"), ("patterns", "patterns"), ("compiled", "patterns")],
+)
+def test_a_module_with_a_page_of_its_own_has_every_name_there(module, page):
+    assert missing(public(f"lbbd_core.{module}"), (DOCS / f"{page}.md").read_text()) == []
+
+
 def test_every_hook_is_there_with_its_arguments():
     hooks = {name: hook for name, hook in vars(specifications).items() if name.startswith("lbbd_")}
     written = [f"`{n}({', '.join(inspect.signature(h).parameters)})`" for n, h in hooks.items()]

@@ -55,7 +55,7 @@ def test_a_near_optimum_is_not_called_optimal(back_end):
             "highs": "mip_rel_gap",
             "scip": "limits/absgap",
             "cpsat": "relative_gap_limit",
-            "cbc": "allow",
+            "cbc": "ratio",
             "gurobi": "MIPGapAbs",
             "cplex": "mip.tolerances.absmipgap",
             "xpress": "mipabsstop",

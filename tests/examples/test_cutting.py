@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from lbbd_core import InputError, InvalidSolution, Settings, run, solve
-from lbbd_examples.cutting import Cutting, Order
+from lbbd_examples.cutting import ByHand, Cutting, Order
 
 SAMPLES = Path(__file__).parents[2] / "plugins" / "examples" / "samples"
 
@@ -38,16 +38,17 @@ def optimum(order):
     return best(list(order.pieces.values()), frozenset())
 
 
-@pytest.mark.parametrize("engine", ["loop", "branch-and-check"])
+@pytest.mark.parametrize("problem", ["cutting", ByHand])
+@pytest.mark.parametrize("how", [{}, {"engine": "branch-and-check"}, {"preset": "auto"}])
 @pytest.mark.parametrize("seed", range(5))
-def test_both_engines_find_the_enumerated_maximum(seed, engine):
-    result = solve("cutting", random_order(seed), engine=engine)
+def test_each_method_finds_the_enumerated_maximum(seed, how, problem):
+    result = solve(problem, random_order(seed), **how)
     assert (result.status, result.objective) == ("optimal", optimum(random_order(seed)))
 
 
 def test_the_sample_needs_cuts_to_reach_its_enumerated_maximum():
-    result = run(SAMPLES / "cutting.yaml")
-    assert (result.status, result.objective, result.bound) == ("optimal", 137, 137)
+    for result in run(SAMPLES / "cutting.yaml"), solve(ByHand, SAMPLES / "cutting-order.yaml"):
+        assert (result.status, result.objective, result.bound) == ("optimal", 137, 137)
     assert result.cuts > 0
 
 

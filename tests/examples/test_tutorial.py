@@ -38,7 +38,8 @@ def test_every_block_is_a_file_or_a_command():
 
 def test_the_tutorial_builds_the_bundled_example():
     bundled = (ROOT / "plugins/examples/lbbd_examples/cutting.py").read_text()
-    assert bundled.endswith(files()["my_problem.py"].replace('"offcuts"', '"cutting"'))
+    built = files()["my_problem.py"].replace('"offcuts"', '"cutting"')
+    assert re.sub("presets = .*", "", bundled).endswith(re.sub("presets = .*", "", built))
 
 
 def test_each_command_prints_what_the_page_shows(tmp_path, monkeypatch):

@@ -30,7 +30,7 @@ def list_names(plugins: flags.Plugins = None) -> None:
         }
         _section(f"{name}: {_summary(problem)}", rows)
     _section("strengthen", {name: _summary(s) for name, s in registry.strengtheners().items()})
-    names = ", ".join({**SOLVERS, **registry.solvers("")})
+    names = ", ".join({"auto": None, **SOLVERS, **registry.solvers("")})
     solvers = f"{names}, or another solver by its name in Pyomo"
     _section("other settings", {"engine": "loop, branch-and-check", "master.solver": solvers})
     for warning in registry.warnings():

@@ -1,118 +1,200 @@
-"""Items placed on keys, with what each key then costs by its own rows."""
+"""Compiled: items on blocks, what each block then costs, and the best place for one more."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from lbbd_core._masters.patterns.blocks import Blocks
-from lbbd_core._model.subproblem import Subproblem
-from lbbd_core.compiled import Floats, Ints
+from lbbd_core._engine.plans.tariff import BASE, MOST, PRICE, SHARED, Tariff
+from lbbd_core._masters.patterns.kernels.holding import NO_LIMIT, UNASKED, look_up
+from lbbd_core._masters.patterns.kernels.work_space import Tests
+from lbbd_core.compiled import Floats, Ints, inner
+from lbbd_core.subproblems._ready import FOUND
 
-MOST_NUMBERS = 5 * 10**7
+TRIAL, CURRENT, BEST = range(3)
+SETTING, COST, PEAK, VALUE, FILL, ITEMS = range(6)
+"""A block's figures. ``COST`` is that of its levels and estimate, and ``PEAK`` is what it asks of
+a shared estimate. A ``SETTING`` of -1 means that they have to be worked out again."""
 
+RANDOM, PHASE, POSITION, WAITING, ASKED, ASKED_COUNT, TRUSTING, TOUCHED, STEPS, CYCLE = range(10)
+"""The counters. ``ASKED`` is the block whose task Python has to answer, or -1."""
+SCORE, LEAST, TARGET, NOISE, DELTA, TRIAL_SLACK = range(6)
+"""The numbers. ``TARGET`` is the peak that no block should pass."""
 
-class Tariff:
-    """The cheapest setting of a block's levels for any items. Linking rows are not looked at.
+MOST_ASKED = 12
+"""Blocks that may be asked about an item that can be left out. Others get five times that."""
 
-    A block's *load* has the sums of its rows that hold several items. A row with one item only
-    says under which settings that item fits.
-    """
+TIE = 1e-3
+"""In typical costs: the reward for filling some blocks and sparing others, which breaks ties."""
 
-    def __init__(self, blocks: Blocks, subproblem: Subproblem) -> None:
-        self.blocks, self.keys = blocks, int(blocks.has_items.sum())
-        keys, width = self.keys, blocks.choice.shape[1]
-        self.item_costs, level_costs = blocks.split(blocks.costs)
-        settings = [blocks.settings(j) for j in range(keys)]
-        most, depth = max(map(len, settings)), level_costs.shape[1]
-        self.levels = np.zeros((keys, most, depth))
-        self.costs = np.full((keys, most), np.inf)
-        for j, own in enumerate(settings):
-            self.levels[j, : len(own)], self.costs[j, : len(own)] = own, own @ level_costs[j]
-        self.misfits = np.zeros((keys, width, most), np.int64)
-        shared: list[list[tuple[Ints, Floats, Floats]]] = [[] for _ in range(keys)]
-        for row in blocks.inner:
-            j, is_item = blocks.block_of[row.positions[0]], row.positions < blocks.first_level
-            levels = (row.positions[~is_item] - blocks.first_level) % depth
-            if j >= keys or (levels == depth - 1).any():
-                continue
-            room = self.levels[j][:, levels] @ row.coefficients[~is_item] - row.lower + 1e-9
-            items, weights = row.positions[is_item] % width, -row.coefficients[is_item]
-            if len(items) > 1 or (weights < 0).any():
-                shared[j].append((items, weights, room))
-                continue
-            self.costs[j, room < 0] = np.inf
-            self.misfits[j, items] |= weights[:, None] > room
-        height = max(1, *map(len, shared))
-        self.weights, self.room = np.zeros((keys, width, height)), np.zeros((keys, most, height))
-        for j, rows in enumerate(shared):
-            for r, (items, weights, room) in enumerate(rows):
-                self.weights[j, items, r], self.room[j, :, r] = weights, room
-        largest = np.maximum(np.abs(self.room).max(axis=1, keepdims=True), 1e-9)
-        self.sizes = (self.weights / largest).max(axis=2).clip(1e-3, 1)
-        """By block and item: the most that it takes of one row."""
-        self.prohibitive = 10 * float(np.abs(blocks.costs).max() + blocks.typical_cost) * keys
-        self._estimates = [subproblem.estimate(block.key) for block in blocks.blocks[:keys]]
-        self._sign = subproblem.sense.value
-
-    def of_rows(self, j: Ints, load: Floats, misfits: Ints) -> Floats:
-        """For several blocks at once: what each setting costs, or infinity."""
-        fits = (load[:, None, :] <= self.room[j]).all(axis=2) & (misfits == 0)
-        return np.where(fits, self.costs[j], np.inf)
-
-    def with_value(self, j: int, costs: Floats, value: float | None) -> tuple[float, float]:
-        """A block's cost once its task has this value, and what it asks of a shared estimate."""
-        estimate, block = self._estimates[j], self.blocks.blocks[j]
-        if value is None or estimate is None:
-            return float(costs.min()), 0.0
-        if estimate in block.levels:
-            enough = self._sign * (self.levels[j, :, block.levels.index(estimate)] - value) > -1e-6
-            return float(np.where(enough, costs, np.inf).min()), 0.0
-        (at,) = self.blocks.positions([estimate])
-        ends = self._sign * self.blocks.lower[at], self._sign * self.blocks.upper[at]
-        if self._sign * value > max(ends) + 1e-6:
-            return np.inf, 0.0
-        paid = self.blocks.costs[at] * self._sign * (max(self._sign * value, min(ends)) - min(ends))
-        if estimate == block.estimate:
-            return float(costs.min() + paid), 0.0
-        return float(costs.min()), float(paid)
+SPREAD = 0.25
+"""What each block pays of its own peak, so that all leave room for the worst one's items."""
 
 
-class Layout:
-    """``costs`` and ``peaks`` are by block. The peak is paid once, for the worst block."""
+class Layouts(NamedTuple):
+    """The first five are by layout and then by block."""
 
-    def __init__(self, tariff: Tariff) -> None:
-        self.tariff = tariff
-        keys, width, height = tariff.weights.shape
-        self.members = np.zeros((keys, width), bool)
-        self.load, self.misfits = np.zeros((keys, height)), np.zeros(tariff.costs.shape, np.int64)
-        self.costs = tariff.of_rows(np.arange(keys), self.load, self.misfits).min(axis=1)
-        self.costs[self.costs == np.inf] = tariff.prohibitive  # a block that must not be empty
-        self.peaks, self.fill = np.zeros((2, keys))
-        self.values: list[float | None] = [None] * keys
-        self._idle = self.costs.copy()
+    members: Ints
+    counts: Ints
+    load: Floats
+    misfits: Ints
+    figures: Floats
+    where: Ints
+    """By unit, its block in the trial, or -1."""
+    touched: Ints
+    """The blocks in which the trial may differ from the current layout, and a flag for each."""
+    waiting: Ints
+    merit: Floats
+    hoped: Floats
+    counters: Ints
+    numbers: Floats
 
-    def copy(self) -> Layout:
-        twin = object.__new__(Layout)
-        vars(twin).update({k: v if k == "tariff" else v.copy() for k, v in vars(self).items()})
-        return twin
+    @classmethod
+    def empty(cls, t: Tariff, seed: int) -> Layouts:
+        (keys, width, height), units = t.weight.shape, len(t.needed)
+        figures, counters = np.zeros((3, keys, 6)), np.zeros(10, np.int64)
+        figures[:, :, SETTING], counters[RANDOM] = -1, seed
+        return cls(
+            np.zeros((3, keys, width), np.int64), np.zeros((3, keys), np.int64),
+            np.zeros((3, keys, height)), np.zeros((3, *t.cost.shape), np.int64), figures,
+            np.full(units, -1), np.zeros((2, keys), np.int64), np.zeros(units, np.int64),
+            np.zeros(units), np.zeros(np.diff(t.first_place).max()), counters,
+            np.array([np.inf, np.inf, 0.0, 0.0, 0.0, np.inf]),
+        )  # fmt: skip
 
-    def clear(self, j: int) -> None:
-        self.members[j], self.load[j], self.misfits[j] = False, 0.0, 0
-        self.costs[j], self.peaks[j], self.fill[j], self.values[j] = self._idle[j], 0.0, 0.0, None
 
-    def shift(self, j: int, items: Ints | int, sign: int) -> None:
-        """Add items, or take them away. The block's cost is then for the caller to set."""
-        tariff, items = self.tariff, np.atleast_1d(items)
-        self.members[j, items] = sign > 0
-        self.load[j] += sign * tariff.weights[j, items].sum(axis=0)
-        self.misfits[j] += sign * tariff.misfits[j, items].sum(axis=0)
-        self.fill[j] += sign * tariff.sizes[j, items].sum()
+@inner
+def random(s: Layouts) -> float:
+    s.counters[RANDOM] = s.counters[RANDOM] * 6364136223846793005 + 1442695040888963407
+    return float(((s.counters[RANDOM] >> 20) & (2**43 - 1)) + 0.5) / 2**43
 
-    def settings(self, j: int) -> Floats:
-        at = np.array([j])
-        return np.asarray(self.tariff.of_rows(at, self.load[at], self.misfits[at])[0])
 
-    @property
-    def cost(self) -> float:
-        items = self.tariff.item_costs[: len(self.members)][self.members].sum()
-        return float(items + self.costs.sum() + self.peaks.max())
+@inner
+def shift(t: Tariff, s: Layouts, j: int, item: int, sign: int) -> None:
+    """Add an item to a block of the trial, or take away the last of its members."""
+    if not s.touched[1, j]:
+        s.touched[0, s.counters[TOUCHED]], s.touched[1, j] = j, 1
+        s.counters[TOUCHED] += 1
+    if sign > 0:
+        s.members[TRIAL, j, s.counts[TRIAL, j]] = item
+    s.counts[TRIAL, j] += sign
+    s.where[t.unit_of[j, item]] = j if sign > 0 else -1
+    left, own = s.counts[TRIAL, j] > 0, s.figures[TRIAL, j]  # an empty block forgets its rounding
+    for r in range(t.weight.shape[2]):
+        s.load[TRIAL, j, r] = left * (s.load[TRIAL, j, r] + sign * t.weight[j, item, r])
+    for setting in range(t.cost.shape[1]):
+        s.misfits[TRIAL, j, setting] += sign * t.misfit[j, item, setting]
+    own[FILL] = left * (own[FILL] + sign * t.size[j, item])
+    own[SETTING], own[ITEMS] = -1, left * (own[ITEMS] + sign * t.item_cost[j, item])
+
+
+@inner
+def guidance(t: Tariff, s: Layouts, fill: float, peak: float) -> float:
+    """What stands in for a block's share of the worst peak, and breaks ties."""
+    over = max(peak - s.numbers[TARGET], 0.0)
+    return float(SPREAD * peak + over - TIE * t.scales[0] * fill * fill)
+
+
+@inner
+def _next_setting(t: Tariff, s: Layouts, j: int, item: int, first: int) -> int:
+    """The cheapest from ``first`` on whose rows hold the block's items and this one, or -1."""
+    for setting in range(first, t.cost.shape[1]):
+        if t.cost[j, setting] == np.inf:
+            break
+        if s.misfits[TRIAL, j, setting] or (item >= 0 and t.misfit[j, item, setting]):
+            continue
+        for r in range(t.weight.shape[2]):
+            more = t.weight[j, item, r] if item >= 0 else 0.0
+            if s.load[TRIAL, j, r] + more > t.room[j, setting, r]:
+                break
+        else:
+            return setting
+    return -1
+
+
+@inner
+def priced(
+    t: Tariff, tests: Tests, s: Layouts, j: int, item: int, first: int
+) -> tuple[int, float, float, float]:
+    """A block's first four figures with one more item, or with none for -1. The setting is -1 if
+    it has none, and also if a question has been left for Python."""
+    count = 0
+    for k in range(s.counts[TRIAL, j] + (item >= 0)):
+        number = tests.number[j, s.members[TRIAL, j, k] if k < s.counts[TRIAL, j] else item]
+        if number >= 0:
+            tests.held[count] = number
+            count += 1
+    setting, refusals = _next_setting(t, s, j, item, first), 0
+    while setting >= 0 and count and (tests.address[j] or not s.counters[TRUSTING]):
+        most = t.allowance[j, setting]
+        limited = tests.address[j] != 0 and most < np.inf
+        verdict, value = look_up(tests, j, count, int(most) if limited else NO_LIMIT)
+        if verdict == UNASKED:
+            s.counters[ASKED], s.counters[ASKED_COUNT] = j, count
+        if verdict == FOUND and not value > most + 1e-6:
+            price, base = t.estimate[j, PRICE], t.estimate[j, BASE]
+            paid = price * (value - base) if price and value > base else 0.0
+            if value > t.estimate[j, MOST] + 1e-6:
+                break
+            if t.estimate[j, SHARED]:
+                return setting, t.cost[j, setting], paid, value
+            return setting, t.cost[j, setting] + paid, 0.0, value
+        refusals += verdict != FOUND
+        if refusals > (2 if limited else 0):
+            break
+        setting = _next_setting(t, s, j, item, setting + 1)
+    else:
+        if setting >= 0:
+            return setting, t.cost[j, setting], 0.0, np.nan
+    return -1, np.inf, 0.0, np.nan
+
+
+@inner
+def place(t: Tariff, tests: Tests, s: Layouts, unit: int) -> None:
+    """The rows price each of a unit's places, and the subproblem is asked only about the best."""
+    first, places = t.first_place[unit], t.first_place[unit + 1] - t.first_place[unit]
+    # With some luck an item pays only its part of a block's opening, as others may follow it.
+    luck = random(s) if random(s) < 0.3 * s.numbers[NOISE] else 1.0
+    skipped = int(random(s) * places) if random(s) < 0.1 * s.numbers[NOISE] else -1
+    for p in range(places):
+        j, item = t.block[first + p], t.item[first + p]
+        own = s.figures[TRIAL, j]
+        setting = _next_setting(t, s, j, item, max(int(own[SETTING]), 0))
+        s.hoped[p] = np.inf
+        if setting >= 0 and (p != skipped or places == 1):
+            cost = own[COST] + t.cost[j, setting] - t.cost[j, max(int(own[SETTING]), 0)]
+            cost = t.cost[j, setting] if own[COST] == t.scales[1] else cost
+            s.hoped[p] = _extra(t, s, j, item, cost, own[PEAK], luck)
+    tests.work[0] += 1 + places // 32
+    chosen, least, figures = -1, np.inf if t.needed[unit] else 0.0, (-1, 0.0, 0.0, 0.0)
+    for _ in range(MOST_ASKED * (5 if t.needed[unit] else 1)):
+        best = 0
+        for p in range(places):
+            best = p if s.hoped[p] < s.hoped[best] else best
+        if not s.hoped[best] < least:
+            break
+        j, item, s.hoped[best] = t.block[first + best], t.item[first + best], np.inf
+        found = priced(t, tests, s, j, item, max(int(s.figures[TRIAL, j, SETTING]), 0))
+        if s.counters[ASKED] >= 0:
+            return
+        extra = _extra(t, s, j, item, found[1], found[2], luck)
+        if extra < least:
+            chosen, least, figures = best, extra, found
+    if chosen >= 0:
+        shift(t, s, t.block[first + chosen], t.item[first + chosen], 1)
+        note(s.figures[TRIAL, t.block[first + chosen]], figures)
+
+
+@inner
+def note(own: Floats, found: tuple[int, float, float, float]) -> None:
+    own[SETTING], own[COST], own[PEAK], own[VALUE] = found
+
+
+@inner
+def _extra(
+    t: Tariff, s: Layouts, j: int, item: int, cost: float, peak: float, luck: float
+) -> float:
+    own, size = s.figures[TRIAL, j], t.size[j, item]
+    ties = guidance(t, s, own[FILL] + size, peak) - guidance(t, s, own[FILL], own[PEAK])
+    return float(t.item_cost[j, item] + max(luck, size) * (cost - own[COST]) + ties)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, cast
+from typing import cast
 
-from lbbd_core._engine.plans.layout import Tariff
 from lbbd_core._engine.plans.neighbourhoods import Neighbourhoods
-from lbbd_core._engine.plans.reinsertion import Reinsertion
-from lbbd_core._engine.search import RunSearch
+from lbbd_core._engine.plans.reinsertion import Reinsertion, call_kernels
+from lbbd_core._engine.race.master import Contestant
 from lbbd_core._errors import InputError
 from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._masters.patterns.decomposition import decompose
@@ -20,12 +20,18 @@ from lbbd_core._model.algebra import Cut
 from lbbd_core._model.candidate import Candidate, Incumbent
 from lbbd_core._model.master import Master, MasterResult, Search
 from lbbd_core._model.subproblem import Outcome, Task
+from lbbd_core.compiled import announcing
 
 GLANCE, GLANCE_SHARE = 0.01, 0.001
-"""A task of a trial gets this many seconds, or this share of the run's time so far."""
+"""A task of a trial gets this many seconds, or this share of the run's time so far. Once there is
+a solution it gets no more than a few times what a success usually takes."""
 
 CHECK_SECONDS = 0.5
-STEPS = 10
+
+
+def load(notify: Callable[[str], None]) -> None:
+    with announcing(notify):
+        call_kernels()
 
 
 class Improver(Master):
@@ -38,8 +44,9 @@ class Improver(Master):
         self._cuts: list[Cut] = []
         self._repaired: Candidate | None = None
         self._followed: Incumbent | None = None
-        self._spent: dict[Callable[[], None], float] = {}
-        self._search: RunSearch
+        self._proposed, self._usual_glance = math.inf, GLANCE
+        self._spent = {self._reinsert: 0.0, self._repair: 0.0, self._free_keys: 0.5}
+        self._run: Contestant
 
     def add_cut(self, cut: Cut) -> None:
         self._cuts.append(cut)
@@ -50,36 +57,34 @@ class Improver(Master):
         return self.solve(search)
 
     def solve(self, search: Search) -> MasterResult:
-        self._search = run = cast(RunSearch, search)
-        if not self._spent and self._reinsertion is not None and self._repairs:
-            self._propose(self._reinsertion.start())
-        self._spent = self._spent or {self._repair: 0.0, self._reinsert: 0.0, self._free_keys: 0.3}
+        self._run = run = cast(Contestant, search)
+        if not self._spent[self._reinsert] and self._reinsertion is not None:
+            run.succeeded()  # or setting up would count as a failure
         while not run.budget.expired():
-            cast(Any, run).pause()
-            method = min(
-                filter(self._applies, self._spent), key=self._spent.__getitem__, default=None
-            )
-            if method is None:
+            run.pause()
+            methods = filter(self._applies, self._spent)
+            if (method := min(methods, key=self._spent.__getitem__, default=None)) is None:
                 time.sleep(0.005)
                 continue
-            before, started = run.incumbent, cast(Any, run).runner.seconds
+            before, started = run.incumbent, run.runner.seconds
             method()
-            self._spent[method] += (cast(Any, run).runner.seconds - started) * (
-                5 if method == self._repair else 1
-            )
+            weight = 10 if method == self._repair else 1
+            self._spent[method] += weight * (run.runner.seconds - started)
             if run.incumbent is not before:
                 self._spent[method] *= 0.7
-                cast(Any, run).succeeded()
+                run.succeeded()
         return MasterResult()
 
     def _applies(self, method: Callable[[], None]) -> bool:
-        run = self._search
+        run = self._run
         if method == self._free_keys:
             return self._explores and run.incumbent is not None
+        if self._reinsertion is None:
+            return False
         if method == self._reinsert:
-            return self._reinsertion is not None and (self._explores or run.incumbent is None)
-        failed = run.checker.last_failed
-        return self._repairs and self._reinsertion is not None and failed is not self._repaired
+            return self._explores or run.incumbent is None
+        fresh = run.checker.last_failed is not self._repaired
+        return self._repairs and fresh and self._proposed < math.inf
 
     @cached_property
     def _reinsertion(self) -> Reinsertion | None:
@@ -87,37 +92,53 @@ class Improver(Master):
             blocks = decompose(self._structure)
         except InputError:
             return None
-        subproblem = self._structure.subproblem
-        return Reinsertion(Tariff(blocks, subproblem), subproblem, self._ask, self._seed)
+        if not blocks.split(blocks.upper)[0].any():
+            return None
+        return Reinsertion(blocks, self._structure.subproblem, self._ask, self._seed)
 
     def _ask(self, task: Task) -> Outcome:
-        run = self._search
-        cast(Any, run).pause()
-        seconds = max(GLANCE, GLANCE_SHARE * run.state.seconds)
-        return run.checker.glance(task, replace(run.budget, _each=seconds))
+        self._run.pause()
+        most, started = max(GLANCE, GLANCE_SHARE * self._run.state.seconds), time.monotonic()
+        seconds = most if self._run.incumbent is None else min(most, 4 * self._usual_glance)
+        outcome = self._run.checker.glance(task, replace(self._run.budget, _each=seconds))
+        if outcome.found and (spent := time.monotonic() - started) > 2e-4:
+            self._usual_glance += 0.05 * (spent - self._usual_glance)
+        return outcome
 
     def _repair(self) -> None:
-        assert self._reinsertion is not None
-        self._repaired = self._search.checker.last_failed
-        self._propose(self._reinsertion.start(self._repaired))
+        self._repaired = failed = self._run.checker.last_failed
+        if failed is not None:
+            self._try(failed, follow=False)
 
     def _reinsert(self) -> None:
-        reinsertion, incumbent = self._reinsertion, self._search.incumbent
-        assert reinsertion is not None
-        if incumbent is not self._followed and incumbent is not None:
+        assert self._reinsertion is not None
+        if (incumbent := self._run.incumbent) is not self._followed and incumbent is not None:
             self._followed = incumbent
-            reinsertion.start(Candidate(incumbent.values))
-        for _ in range(STEPS):
-            self._propose(reinsertion.step())
+            self._try(Candidate(incumbent.values), follow=True)
+        self._reinsertion.advance(self._run.budget, one_step=self._proposed == math.inf)
+        self._propose()
+
+    def _try(self, near: Candidate, follow: bool) -> None:
+        reinsertion = self._reinsertion
+        assert reinsertion is not None
+        reinsertion.start(near, follow)
+        while not reinsertion.between_steps and not self._run.budget.expired():
+            reinsertion.advance(self._run.budget, one_step=True)
+        self._propose()
 
     def _free_keys(self) -> None:
-        if (incumbent := self._search.incumbent) is not None:
-            self._neighbourhoods.step(self._search, incumbent, self._cuts)
+        if (incumbent := self._run.incumbent) is not None:
+            self._neighbourhoods.step(self._run, incumbent, self._cuts)
 
-    def _propose(self, is_best: bool) -> None:
-        assert self._reinsertion is not None
-        if is_best and (candidate := self._reinsertion.candidate()) is not None:
-            before = self._search.incumbent
-            self._search.attempt(candidate, CHECK_SECONDS)
+    def _propose(self) -> None:
+        run, reinsertion = self._run, self._reinsertion
+        if reinsertion is None or not reinsertion.least < self._proposed:
+            return
+        self._proposed, before = reinsertion.least, run.incumbent
+        least = math.inf if before is None else run.problem.sense.value * before.objective
+        if self._proposed < least and (candidate := reinsertion.candidate()) is not None:
+            if not run.attempt(candidate, CHECK_SECONDS).accepted:
+                reinsertion.distrust(least)
+                self._proposed = reinsertion.least
             if self._followed is before:
-                self._followed = self._search.incumbent
+                self._followed = run.incumbent

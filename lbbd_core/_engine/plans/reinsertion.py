@@ -1,203 +1,132 @@
-"""Ruin and recreate: take items off a few keys, and put each back where it costs least.
-
-The master's rows price each place, and the subproblem is asked only about the best.
-"""
+"""Drives the compiled ruin and recreate: answers its questions, and reads its best layout."""
 
 from __future__ import annotations
 
-import heapq
-from collections.abc import Callable, Iterable, Sequence
-from random import Random
-from typing import Any
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
-from lbbd_core._engine.plans.layout import Layout, Tariff
+from lbbd_core._engine.plans import layout
+from lbbd_core._engine.plans.annealing import RUINING, anneal, restart
+from lbbd_core._engine.plans.layout import ASKED, ASKED_COUNT, BEST, LEAST, TRUSTING, Layouts
+from lbbd_core._engine.plans.tariff import tariff_of
+from lbbd_core._masters.patterns.blocks import Block, Blocks
 from lbbd_core._masters.patterns.exact_lp import solve_exactly
+from lbbd_core._masters.patterns.held import tests_for
+from lbbd_core._masters.patterns.kernels.holding import remember
+from lbbd_core._model.algebra import Domain, Var
+from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
 from lbbd_core.compiled import Floats
+from lbbd_core.subproblems._ready import FOUND, UNDECIDED
 
-MOST_ASKED = 12
-"""Keys that the subproblem may refuse for one item, before that item is left out."""
+WORK, QUESTIONS = 4000, 40
+"""Of one stretch: about so many microseconds of compiled work, or so many questions."""
 
-TIE = 1e-3
-"""In typical costs: the reward for filling some keys and sparing others, which breaks ties."""
-
-HEAT = 0.1
-"""In typical costs: by how much a step usually may be worse, and still be taken."""
+TRUST_AFTER = 50
+"""Answers that all said no more than the rows, after which only whole layouts are checked."""
 
 
 class Reinsertion:
-    """A *unit* is a set of places of which an item takes one at most."""
-
     def __init__(
-        self, tariff: Tariff, subproblem: Subproblem, ask: Callable[[Task], Outcome], seed: int
+        self, blocks: Blocks, subproblem: Subproblem, ask: Callable[[Task], Outcome], seed: int
     ) -> None:
-        self._tariff, self._subproblem, self._ask = tariff, subproblem, ask
-        self._random = Random(seed)
-        blocks, keys = tariff.blocks, tariff.keys
-        self._blocks, self._typical = blocks, blocks.typical_cost
-        named = [
-            {v: i for i, v in (subproblem.variables(b.key) or {}).items()}
-            for b in blocks.blocks[:keys]
-        ]
+        self._blocks, self._subproblem, self._ask = blocks, subproblem, ask
+        self._tariff, self._levels = tariff_of(blocks, subproblem)
+        self._tests = tests_for(blocks, subproblem, pruning=False)
+        self._layouts = Layouts.empty(self._tariff, seed)
         self._items = [
-            [v and own.get(v) for v in b.items]
-            for own, b in zip(named, blocks.blocks, strict=False)
+            [*(subproblem.variables(b.key) or ())] for b in blocks.blocks[: len(self._levels)]
         ]
-        choice, usable = blocks.choice[:keys], blocks.split(blocks.upper)[0][:keys] > 0
-        lone = choice == len(blocks.is_choice)
-        labels = np.where(
-            lone, len(blocks.must_choose) + np.arange(choice.size).reshape(choice.shape), choice
-        )
-        units, inverse = np.unique(labels[usable], return_inverse=True)
-        self._unit_of = np.full(choice.shape, -1)
-        self._unit_of[usable] = inverse
-        order, places = np.argsort(inverse, kind="stable"), np.array(usable.nonzero())
-        self._places = np.split(places[:, order], np.cumsum(np.bincount(inverse))[:-1], axis=1)
-        self._needed = blocks.must_choose[np.minimum(units, len(blocks.must_choose) - 1)]
-        self._sizes = np.array([tariff.sizes[j, i].mean() for j, i in self._places])
-        self._gains = np.array([-tariff.item_costs[j, i].min() for j, i in self._places])
-        self.current = Layout(tariff)
-        self._score = self._best = np.inf
+        self._table = blocks.linking.extended(blocks.inner)
+        self._idle_answers = 0.0
+        self._open_levels = blocks.estimated | ~blocks.has_items[blocks.block_of]
+        paid = self._open_levels & (blocks.costs != 0)
+        cheapest = np.where(blocks.costs < 0, blocks.upper, blocks.lower)
+        self._offset = blocks.offset + float(blocks.costs[paid] @ cheapest[paid])
+        self.start(Candidate({}), follow=True)
 
-    def start(self, near: Candidate | None = None) -> bool:
-        """Begin anew, keeping as much of a candidate as holds. Say whether that is the best yet."""
-        layout = Layout(self._tariff)
-        for j, block in enumerate(self._blocks.blocks[: self._tariff.keys] if near else ()):
-            chosen = [
-                i for i, var in enumerate(block.items) if var is not None and near and near[var]
-            ]
-            chosen.sort(key=lambda i: -self._tariff.sizes[j, i])
-            layout.shift(j, np.array(chosen, np.int64), 1)
-            if chosen and not self._settle(layout, j):
-                layout.clear(j)
-                for i in chosen:
-                    self._place(layout, np.array([[j], [i]]), needed=True, noise=0.0)
-        self._recreate(layout, self._unplaced(layout), self._sizes, noise=0.0)
-        return self._consider(layout, slack=0.0 if near is None else None)
+    @property
+    def least(self) -> float:
+        """The cost of the best layout, which is minimised."""
+        return float(self._layouts.numbers[LEAST]) + self._offset
 
-    def step(self) -> bool:
-        """One ruin and its repair. Say whether the result is the best yet."""
-        random, layout = self._random, self.current.copy()
-        used = np.flatnonzero(layout.members.any(axis=1)).tolist()
-        ruined = random.sample(used, min(len(used), random.choice((1, 2, 2, 3, 3, 4))))
-        if used and random.random() < 0.5:
-            ruined[0] = min(
-                used, key=lambda j: layout.fill[j] - 1e9 * layout.peaks[j] + random.random() / 4
+    @property
+    def between_steps(self) -> bool:
+        return bool(self._layouts.counters[layout.PHASE] == RUINING)
+
+    def start(self, near: Candidate, follow: bool) -> None:
+        """Try as much of a candidate as holds. With ``follow``, go on from there in any case."""
+        taken = np.zeros(len(self._blocks.costs), bool)
+        taken[self._blocks.positions(filter(self._blocks.has, near))] = True
+        items = self._blocks.split(taken)[0][: len(self._levels)]
+        restart(self._tariff, self._layouts, items, np.inf if follow else 0.0)
+
+    def advance(self, budget: Budget, one_step: bool = False) -> None:
+        counters, tests, sign = self._layouts.counters, self._tests, self._subproblem.sense.value
+        for _ in range(QUESTIONS):
+            anneal(self._tariff, tests, self._layouts, 1 if one_step else WORK)
+            if (j := counters[ASKED]) < 0 or budget.expired():
+                return
+            numbers = sorted(tests.held[: counters[ASKED_COUNT]].tolist())
+            outcome = self._ask(
+                Task(self._blocks.blocks[j].key, tuple(self._items[j][n] for n in numbers))
             )
-        for position, j in enumerate(dict.fromkeys(ruined)):
-            members = np.flatnonzero(layout.members[j]).tolist()
-            if random.random() < (0.5 if position == 0 else 0.2):
-                layout.clear(j)
-                continue
-            gone = random.sample(members, random.randint(1, min(len(members), 3)))
-            layout.shift(j, np.array(gone), -1)
-            if not layout.members[j].any() or not self._settle(layout, j):
-                layout.clear(j)
-        worth = np.maximum(self._gains, 1e-9 * self._typical)
-        merit = random.choice((self._sizes, self._sizes, worth, worth / self._sizes, 1 + 0 * worth))
-        self._recreate(layout, self._unplaced(layout), merit, noise=random.choice((0.1, 0.3, 1.0)))
-        return self._consider(
-            layout, HEAT * self._typical * random.expovariate(1) * random.random() ** 3
-        )
+            value = np.nan if outcome.value is None else sign * outcome.value
+            remember(tests, FOUND if outcome.found else UNDECIDED, value)
+            self._idle_answers += 1 if outcome.found and outcome.value is None else -np.inf
+            counters[TRUSTING] = self._idle_answers >= TRUST_AFTER
+
+    def distrust(self, least: float) -> None:
+        """The best layout has failed its check. The best solution that is known costs ``least``."""
+        if self._layouts.counters[TRUSTING]:
+            self._idle_answers, self._layouts.counters[TRUSTING] = -np.inf, False
+            self._layouts.numbers[LEAST] = least - self._offset
+            self.start(self._blocks.candidate(self._values()), follow=True)
 
     def candidate(self) -> Candidate | None:
-        """The current layout as a point of the master, if the linking rows allow it."""
-        blocks, layout = self._blocks, self.current
-        values = np.zeros(len(blocks.costs))
-        blocks.split(values)[0][: len(layout.members)] = layout.members
-        lower, upper, sign = blocks.lower.copy(), blocks.upper.copy(), self._subproblem.sense.value
-        for block, value in zip(blocks.blocks, layout.values, strict=False):
-            if value is not None and (estimate := self._subproblem.estimate(block.key)):
+        """The best layout as a point of the master, if the linking rows allow it."""
+        blocks, values, sign = self._blocks, self._values(), self._subproblem.sense.value
+        lower, upper = blocks.lower.copy(), blocks.upper.copy()
+        for block, value in zip(
+            blocks.blocks, self._layouts.figures[BEST, :, layout.VALUE], strict=False
+        ):
+            if not np.isnan(value) and (estimate := self._subproblem.estimate(block.key)):
                 (at,) = blocks.positions([estimate])
-                lower[at], upper[at] = (
-                    (max(lower[at], value), upper[at])
-                    if sign > 0
-                    else (lower[at], min(upper[at], value))
-                )
-        table, levels = (
-            blocks.linking.extended(blocks.inner),
-            np.arange(len(values)) >= blocks.first_level,
-        )
-        solved = solve_exactly(
-            blocks, table, values, levels, table.lower < np.inf, True, (lower, upper)
-        )
+                value = np.ceil(value - 1e-6) if blocks.integer[at] else value
+                ends = lower if sign > 0 else upper
+                ends[at] = sign * max(sign * ends[at], value)
+        levels = np.arange(len(values)) >= blocks.first_level
+        values[self._open_levels] = np.where(blocks.costs < 0, upper, lower)[self._open_levels]
+        if np.isfinite(values).all() and not self._table.broken(values, 1e-9).any():
+            return blocks.candidate(values)
+        values[levels], rows = 0.0, self._table.lower < np.inf
+        solved = solve_exactly(blocks, self._table, values, levels, rows, True, (lower, upper))
         return None if solved is None else blocks.candidate(solved[0])
 
-    def _consider(self, layout: Layout, slack: float | None) -> bool:
-        missing = self._needed[self._unplaced(layout)]
-        cost = layout.cost + self._tariff.prohibitive * (
-            missing.sum() + self._sizes[self._unplaced(layout)] @ missing
-        )
-        score = cost + self._tie(layout.fill, layout.peaks).sum()
-        if not score <= self._score + (slack or 0.0):
-            return False
-        self.current, self._score = layout, score
-        if better := bool(cost < self._best - 1e-9 * self._typical and not missing.any()):
-            self._best = cost
-        return better
+    def _values(self) -> Floats:
+        values, s = np.zeros(len(self._blocks.costs)), self._layouts
+        items, levels = self._blocks.split(values)
+        for j, setting in enumerate(s.figures[BEST, :, layout.SETTING].astype(int)):
+            items[j, s.members[BEST, j, : s.counts[BEST, j]]] = 1
+            levels[j] = self._levels[j, setting]
+        return values
 
-    def _tie(self, fill: Floats, peak: Floats | float) -> Floats:
-        return np.asarray(0.05 * peak - TIE * self._typical * fill**2)
 
-    def _unplaced(self, layout: Layout) -> list[int]:
-        placed = np.zeros(len(self._places), bool)
-        placed[self._unit_of[layout.members]] = True
-        return [*map(int, np.flatnonzero(~placed))]
+class _Anything(Subproblem):
+    def split(self, candidate: Candidate) -> list[Task]:
+        return []
 
-    def _recreate(self, layout: Layout, units: Iterable[int], merit: Floats, noise: float) -> None:
-        def rank(unit: int) -> tuple[bool, float]:
-            return self._needed[unit], merit[unit] * (1 + noise * self._random.random())
+    def solve(self, task: Task, budget: Budget) -> Outcome:
+        return Outcome.feasible(None)
 
-        for unit in sorted(units, key=rank, reverse=True):
-            if self._needed[unit] or self._gains[unit] > 0:
-                self._place(layout, self._places[unit], self._needed[unit], noise)
+    def variables(self, key: int) -> dict[int, Var]:
+        return {0: Var("x")}
 
-    def _place(self, layout: Layout, places: Any, needed: bool, noise: float) -> None:
-        tariff, (js, items) = self._tariff, places
-        load, misfits = (
-            layout.load[js] + tariff.weights[js, items],
-            layout.misfits[js] + tariff.misfits[js, items],
-        )
-        settings = tariff.of_rows(js, load, misfits)
-        fill, sizes = layout.fill[js], tariff.sizes[js, items]
-        own = tariff.item_costs[js, items] + self._tie(fill + sizes, 0.0) - self._tie(fill, 0.0)
-        # With some luck an item pays only its part of a key's opening, as others may follow it.
-        hope = 1.0 if self._random.random() > noise else np.maximum(sizes, self._random.random())
-        extra = np.maximum(settings.min(axis=1) - layout.costs[js], 0.0)
-        hopes = np.broadcast_to(hope, len(js)).tolist()
-        queue: list[tuple[float, int, Any]] = [
-            (cost, k, None) for k, cost in enumerate((own + hope * extra).tolist()) if cost < np.inf
-        ]
-        heapq.heapify(queue)
-        asked = 0
-        while queue and (needed or queue[0][0] < 0):
-            _, k, answer = heapq.heappop(queue)
-            j, item = int(js[k]), int(items[k])
-            if answer is not None:
-                layout.shift(j, item, 1)
-                layout.costs[j], layout.peaks[j], layout.values[j] = answer
-                return
-            if (asked := asked + 1) > MOST_ASKED * (1 + 4 * needed):
-                continue
-            outcome = self._ask(self._task(j, [*np.flatnonzero(layout.members[j]).tolist(), item]))
-            if outcome.found:
-                cost, peak = tariff.with_value(j, settings[k], outcome.value)
-                more = hopes[k] * (cost - layout.costs[j]) + max(peak - layout.peaks.max(), 0.0)
-                if (total := own[k] + more + 0.05 * (peak - layout.peaks[j])) < np.inf:
-                    heapq.heappush(queue, (total, k, (cost, peak, outcome.value)))
 
-    def _settle(self, layout: Layout, j: int) -> bool:
-        """Work out a block's cost afresh, and say whether it has one."""
-        outcome = self._ask(self._task(j, np.flatnonzero(layout.members[j]).tolist()))
-        layout.costs[j], layout.peaks[j] = self._tariff.with_value(
-            j, layout.settings(j), outcome.value
-        )
-        layout.values[j] = outcome.value
-        return outcome.found and bool(layout.costs[j] < np.inf)
-
-    def _task(self, j: int, places: Sequence[int]) -> Task:
-        items = (self._items[j][i] for i in sorted(places))
-        return Task(self._blocks.blocks[j].key, tuple(item for item in items if item is not None))
+@cache
+def call_kernels() -> None:
+    blocks = Blocks([Block(0, [Var("x")])], {Var("x"): -1}, lambda _: Domain(0, 1, True))
+    Reinsertion(blocks, _Anything(), lambda _: Outcome.feasible(None), 0).advance(Budget(), True)

@@ -14,15 +14,17 @@ from lbbd_core._engine.race.turns import Runner, Turns
 from lbbd_core._engine.search import RunSearch, View
 from lbbd_core._errors import InputError
 from lbbd_core._model.algebra import Cut
+from lbbd_core._model.candidate import Incumbent
 from lbbd_core._model.master import Master, MasterResult, Search
 from lbbd_core._workers.threads import in_thread
 
 LEADER, TRAILER = 1.0, 0.12
-"""The shares of the master that is expected to finish first, and of any other."""
+"""The shares of the masters that have the best bound or should finish first, and of any other."""
 
 LEAST_FOR_PLANS, MOST_FOR_PLANS = 0.06, 1.0
-HOPELESS = 30
-"""A proof that seems this many times the run's age away leaves more time to the solutions."""
+HOPELESS = 10
+"""A proof that seems this many times the run's age away, or past the time limit, leaves more time
+to the solutions."""
 
 
 @dataclass(eq=False)
@@ -39,7 +41,7 @@ class Entrant:
 class Race(Master):
     def __init__(self, entrants: Sequence[Entrant]) -> None:
         self._entrants = list(entrants)
-        self._field: list[_Contestant] = []
+        self._field: list[Contestant] = []
         self._past: dict[Entrant, _Progress] = {entrant: _Progress() for entrant in entrants}
 
     def add_cut(self, cut: Cut) -> None:
@@ -69,7 +71,7 @@ class Race(Master):
     ) -> MasterResult:
         field = self._field = []
         field += [
-            _Contestant(search, entrant, self._past[entrant], field) for entrant in self._entrants
+            Contestant(search, entrant, self._past[entrant], field) for entrant in self._entrants
         ]
         cores = search.budget.threads
         turns = Turns(cores, [each.runner for each in field])
@@ -84,7 +86,7 @@ class Race(Master):
                 for each in field:
                     each.budget._signal.interrupt()
 
-    def _first_result(self, running: dict[Future[MasterResult], _Contestant]) -> MasterResult:
+    def _first_result(self, running: dict[Future[MasterResult], Contestant]) -> MasterResult:
         result = MasterResult()
         while any(each.entrant.proves for each in running.values()):
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -103,7 +105,8 @@ class _Progress:
 
     def __init__(self) -> None:
         self.seconds, self.bounds = [0.0], [-math.inf]
-        self.used = self.due = self.last_success = 0.0
+        self.used = self.last_success = 0.0
+        self.found: Incumbent | None = None
 
     def seconds_to(self, goal: float, now: float) -> float:
         """At the pace of the later half of its time."""
@@ -113,13 +116,13 @@ class _Progress:
         return max(goal - latest, 0.0) * (now / 2) / (latest - earlier)
 
 
-class _Contestant(View):
+class Contestant(View):
     def __init__(
-        self, outer: RunSearch, entrant: Entrant, progress: _Progress, field: Sequence[_Contestant]
+        self, outer: RunSearch, entrant: Entrant, progress: _Progress, field: Sequence[Contestant]
     ) -> None:
         super().__init__(outer)
         self.entrant, self._progress, self._field = entrant, progress, field
-        self.runner = Runner(self._share, progress.due or entrant.delay, progress.used)
+        self.runner = Runner(self._share, entrant.delay, progress.used)
         self._sign = outer.problem.sense.value
         self._thread: threading.Thread | None = None
         self.over = False
@@ -135,7 +138,7 @@ class _Contestant(View):
         finally:
             self.over = True
             turns.leave(self.runner, returns=False)
-            self._progress.used, self._progress.due = self.runner.used, self.runner.due
+            self._progress.used = self.runner.used
 
     def pause(self) -> None:
         if threading.current_thread() is self._thread:
@@ -149,7 +152,7 @@ class _Contestant(View):
 
     def succeeded(self) -> None:
         """The entrant has found a better solution."""
-        self._progress.last_success = self.runner.seconds
+        self._progress.last_success, self._progress.found = self.runner.seconds, self.incumbent
 
     def _rank(self) -> tuple[float, float]:
         goal = self._sign * self.state.cutoff
@@ -157,9 +160,12 @@ class _Contestant(View):
 
     def _share(self) -> float:
         provers = [each for each in self._field if each.entrant.proves and not each.over] or [self]
-        leader = min(provers, key=_Contestant._rank)
+        leader = min(provers, key=Contestant._rank)
         if self.entrant.proves:
-            return LEADER if leader is self else TRAILER
+            highest = max(provers, key=lambda each: each._progress.bounds[-1])
+            return LEADER if self in (leader, highest) else TRAILER
         fresh = (self._progress.last_success + 0.02) / (self.runner.seconds + 0.02)
-        far = leader._rank()[0] > HOPELESS * self.state.seconds and self.state.seconds > 2
-        return max(MOST_FOR_PLANS * fresh, 0.5 if far else LEAST_FOR_PLANS)
+        horizon = min(HOPELESS * self.state.seconds, self.budget.remaining())
+        far = leader._rank()[0] > horizon and self.state.seconds > 1
+        patient = MOST_FOR_PLANS if self._progress.found is self.incumbent else 0.4
+        return max(MOST_FOR_PLANS * fresh**2, patient if far else LEAST_FOR_PLANS)

@@ -13,10 +13,10 @@ SLICE = 0.03
 
 @dataclass(eq=False)
 class Runner:
-    """``due`` is its time so far, each piece divided by its share then. The lowest goes next."""
+    """The one that has had the least time for its share goes next, once its delay has passed."""
 
     share: Callable[[], float]
-    due: float = 0.0
+    delay: float = 0.0
     used: float = 0.0
     since: float | None = None
 
@@ -30,6 +30,7 @@ class Turns:
     def __init__(self, cores: int, runners: list[Runner]) -> None:
         self._free = cores
         self._waiting = list(runners)
+        self._chosen: Runner | None = None
         self._changed = threading.Condition()
 
     def enter(self, runner: Runner, over: Callable[[], bool]) -> None:
@@ -44,12 +45,11 @@ class Turns:
 
     def leave(self, runner: Runner, returns: bool) -> None:
         with self._changed:
-            seconds = runner.seconds
-            runner.due += (seconds - runner.used) / runner.share()
-            runner.used, runner.since = seconds, None
+            runner.used, runner.since = runner.seconds, None
             self._free += 1
             if returns:
                 self._waiting.append(runner)
+            self._chosen = None
             self._changed.notify_all()
 
     def pause(self, runner: Runner, over: Callable[[], bool]) -> None:
@@ -58,4 +58,6 @@ class Turns:
             self.enter(runner, over)
 
     def _next(self) -> Runner:
-        return min(self._waiting, key=lambda runner: runner.due)
+        if self._chosen not in self._waiting:  # kept, since shares change as time passes
+            self._chosen = min(self._waiting, key=lambda r: r.delay + r.used / r.share())
+        return self._chosen

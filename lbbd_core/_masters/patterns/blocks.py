@@ -103,6 +103,9 @@ class Blocks:
         items, levels = self._shapes
         return flat[: self.first_level].reshape(items), flat[self.first_level :].reshape(levels)
 
+    def has(self, var: Var) -> bool:
+        return var in self._positions
+
     def positions(self, variables: Iterable[Var]) -> Ints:
         try:
             return np.array([self._positions[var] for var in variables], np.int64)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NoReturn
 
 from lbbd_core._errors import InputError
@@ -39,7 +39,9 @@ def decompose(structure: Structure) -> Blocks:
         blocks,
         {matrix.keys[column]: matrix.sign * cost for column, cost in matrix.own_costs.items()},
         lambda var: domains[matrix.column(var)],
-        others=(_constraint(matrix, row) for r, row in enumerate(matrix.rows) if r not in defining),
+        others=_constraints(
+            matrix, blocks, (row for r, row in enumerate(matrix.rows) if r not in defining)
+        ),
         offset=matrix.sign * matrix.from_solver(0.0),
         defined={
             matrix.keys[c]: _solved_for(matrix, matrix.rows[r], c) for r, c in defining.items()
@@ -56,6 +58,29 @@ def _refuse(cause: str) -> NoReturn:
 def _constraint(matrix: Matrix, row: Row) -> Constraint:
     terms = {matrix.keys[c]: a for c, a in zip(row.columns, row.coefficients, strict=True) if a}
     return Constraint(terms, row.lower, row.upper)
+
+
+def _constraints(
+    matrix: Matrix, blocks: Sequence[Block], rows: Iterable[Row]
+) -> Iterator[Constraint]:
+    """The many rows that let an item in only with one binary level of its block become one."""
+    item_of = {var: j for j, block in enumerate(blocks) for var in block.items}
+    level_of = {var: j for j, block in enumerate(blocks) for var in block.levels}
+    switched: dict[Var, dict[Var, float]] = defaultdict(dict)
+    for row in rows:
+        if len(row.columns) == 2 and (row.lower, row.upper) in ((-math.inf, 0), (0, math.inf)):
+            (a, b), sign = row.coefficients, 1 if row.upper == 0 else -1
+            item, level = row.columns if sign * a > 0 else row.columns[::-1]
+            x, y = matrix.keys[item], matrix.keys[level]
+            if (
+                a == -b != 0
+                and item_of.get(x, -1) == level_of.get(y)
+                and matrix.domains[level].binary
+            ):
+                switched[y][x] = 1.0
+                continue
+        yield _constraint(matrix, row)
+    yield from (Constraint({**items, y: -len(items)}, upper=0) for y, items in switched.items())
 
 
 def _refuse_unless_apart(structure: Structure) -> None:

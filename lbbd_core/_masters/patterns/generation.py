@@ -51,6 +51,10 @@ def relax(
     width = typical * node.start.box
     best: Bounded | None = None
     effort, moved = FIRST_EFFORT, True
+    if on_bound is not None and node.start.patterns is None:  # a good guess may be hard to beat
+        best = lagrangian.evaluate(centre, np.full(lp.blocks, np.inf), effort)
+        lp.add(best.priced.patterns)
+        on_bound(best.bound)
     while True:
         if lp.crowded:
             lp.thin_out()
@@ -77,6 +81,7 @@ def relax(
         if to_gain > 0.02 * min(to_go, 0.01 * abs(value)) or lp.leans_on_box():
             if len(priced.patterns.block) and not stalled:
                 lp.add(priced.patterns)
+                effort = FIRST_EFFORT
                 continue
             if lp.leans_on_box() and BOX * width < (1e6 * link.span if priced.exact else typical):
                 centre, width, moved = latest.duals, 2 * width, True

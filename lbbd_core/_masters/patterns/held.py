@@ -1,6 +1,9 @@
-"""Lays the compiled tests of a ready subproblem out for the pricer."""
+"""Lays the compiled tests of a ready subproblem out for the kernels."""
 
 from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -10,45 +13,40 @@ from lbbd_core._model.subproblem import Subproblem
 from lbbd_core.subproblems._ready import Test, test_of
 
 KNOWN = 2**18
-"""Answers that a worker remembers."""
+"""Answers that one thread remembers."""
 
 
-def tests_for(blocks: Blocks, subproblem: Subproblem | None) -> Tests:
-    """One worker's. Keys that are alike share their data, and so what is known of them."""
+def tests_for(blocks: Blocks, subproblem: Subproblem | None, pruning: bool) -> Tests:
+    """One thread's. Keys that are alike share their data, and so what is known of them.
+
+    For ``pruning``, only tests that can prove something count. Otherwise the items of a block
+    without a test are numbered too, so that answers from Python can be kept.
+    """
     count, width = blocks.choice.shape
     address, start, level = np.zeros((3, count), np.int64)
-    number, data, size = np.full((count, width), -1), [np.zeros(1, np.int64)], 1
-    kinds: dict[object, tuple[Test | None, int]] = {}
+    number, data, size = np.full((count, width), -1), [np.zeros(count, np.int64)], count
+    packs = np.zeros(count, bool)
+    kinds: dict[object, tuple[Test, int]] = {}
     for j, block in enumerate(blocks.blocks):
-        if subproblem is None or not blocks.has_items[j] or not hasattr(subproblem, "_test"):
+        if subproblem is None or not blocks.has_items[j]:
             continue
-        if (kind := subproblem.alike(block.key)) not in kinds:
-            test, _ = kinds[kind] = test_of(subproblem, block.key), size
-            if test is not None:
+        variables = subproblem.variables(block.key) or {}
+        numbers: Mapping[Any, int] = {} if pruning else {i: n for n, i in enumerate(variables)}
+        start[j] = 0 if pruning else j
+        if make := test_of(subproblem):
+            if (kind := subproblem.alike(block.key)) not in kinds and (test := make(block.key)):
+                kinds[kind], size = (test, size), size + len(test.data)
                 data.append(test.data)
-                size += len(test.data)
-        test, start[j] = kinds[kind]
-        if test is not None:
-            numbers = {
-                var: test.numbers.get(i, -1)
-                for i, var in (subproblem.variables(block.key) or {}).items()
-            }
-            number[j, : len(block.items)] = [
-                numbers.get(var, -1) if var else -1 for var in block.items
-            ]
-            estimate, address[j] = subproblem.estimate(block.key), test.address
-            level[j] = block.levels.index(estimate) if estimate in block.levels else -1
-    words = 3 + int(number.max()) // 63
-    held, counts = np.zeros((2, width + 3), np.int64)
-    known = np.zeros((KNOWN if address.any() else 1, words + 1), np.int64)
+            if kind in kinds and (kinds[kind][0].proves or not pruning):
+                (address[j], _, numbers, _, packs[j]), start[j] = kinds[kind]
+        by_var = {var: numbers.get(item, -1) for item, var in variables.items()}
+        number[j, : len(block.items)] = [by_var.get(var, -1) if var else -1 for var in block.items]
+        estimate = subproblem.estimate(block.key)
+        level[j] = block.levels.index(estimate) if estimate in block.levels else -1
+    words, rows = 3 + max(int(number.max()), 0) // 63, KNOWN if (number >= 0).any() else 1
+    held, tally = np.zeros((2, width + 3), np.int64)
     return Tests(
-        address,
-        start,
-        level,
-        number,
-        np.concatenate(data),
-        held,
-        counts,
-        np.zeros(words, np.int64),
-        known,
-    )
+        address, start, level, packs, number, np.concatenate(data), held, tally,
+        work=np.zeros(3, np.int64), key=np.zeros(words + 1, np.int64),
+        known=np.zeros((rows, words + 1), np.int64), value=np.zeros(rows),
+    )  # fmt: skip

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import threading
 
 import numpy as np
 
+from lbbd_core._masters.patterns.fitting import KEPT, FittedRows
 from lbbd_core._masters.patterns.held import tests_for
 from lbbd_core._masters.patterns.kernels.columns import Patterns
 from lbbd_core._masters.patterns.kernels.pricing import meet_their_rows, price_blocks
@@ -24,6 +26,9 @@ from lbbd_core._masters.patterns.rows import Row
 from lbbd_core._model.subproblem import Subproblem
 from lbbd_core.compiled import Bools, Floats
 
+FIT_BEYOND = 40_000
+"""Steps of a search, beyond which a better row is tried before a longer search."""
+
 
 class BlockTables:
     """The blocks' rows and settings as the kernels take them, shared by all workers."""
@@ -34,12 +39,19 @@ class BlockTables:
         self.depth = (len(self.blocks.costs) - self.blocks.first_level) // count
         (earlier, start, item), (entry, upper) = np.zeros((3, 8), np.int64), np.zeros((2, 8))
         levels = np.zeros((8, self.depth))
-        self._rows = BlockRows(np.full(count, -1), earlier, start, item, entry, levels, upper)
+        whole = self.blocks.split(self.blocks.integer)[1]
+        kind = [
+            hash((own.tobytes(), sign))
+            for own, sign in zip(whole, self.blocks.direction, strict=True)
+        ]
+        self._rows = BlockRows(
+            np.full(count, -1), np.array(kind), earlier, start, item, entry, levels, upper
+        )
         self._count = 0
         self.sizes = np.zeros((2, count), np.int64)
         """Each block's numbers of rows and of entries."""
         self._lock = threading.Lock()
-        each = [self._settings_of(j, self.rows()) for j in range(count)]
+        each = [self._settings_of(j, self.rows()[0]) for j in range(count)]
         self.settings = Settings(
             np.cumsum([0, *(len(levels) for levels, _ in each)]),
             np.concatenate([levels for levels, _ in each]),
@@ -48,14 +60,16 @@ class BlockTables:
             self.blocks.split(self.blocks.integer)[1][:, -1].copy(),
         )
 
-    def rows(self) -> BlockRows:
-        """With all cuts so far. Later ones do not change what this returns."""
+    def rows(self) -> tuple[BlockRows, int]:
+        """With all cuts so far, and their number. Later ones do not change what this returns."""
         with self._lock:
             if new := self._pool.inner[self._count :]:
-                self._rows = self._rows._replace(newest=self._rows.newest.copy())
+                self._rows = self._rows._replace(
+                    newest=self._rows.newest.copy(), kind=self._rows.kind.copy()
+                )
                 for row in new:
                     self._append(row)
-            return self._rows
+            return self._rows, self._count
 
     def _append(self, row: Row) -> None:
         blocks, rows, r = self.blocks, self._rows, self._count
@@ -63,16 +77,25 @@ class BlockTables:
         first = rows.start[r]
         end = first + np.count_nonzero(is_item)
         if r + 2 >= len(rows.upper) or end >= len(rows.entry):
-            room = {"item": 2 * end + 8, "entry": 2 * end + 8, "newest": len(rows.newest)}
-            parts = rows._asdict().items()
-            rows = self._rows = BlockRows(*(with_room(v, room.get(n, 2 * r + 8)) for n, v in parts))
-        rows.item[first:end] = row.positions[is_item] % self.width
-        rows.entry[first:end], rows.start[r + 1] = -row.coefficients[is_item], end
+            room = {
+                "item": 2 * end + 8,
+                "entry": 2 * end + 8,
+                "newest": len(rows.kind),
+                "kind": len(rows.kind),
+            }
+            named = rows._asdict().items()
+            rows = self._rows = BlockRows(*(with_room(v, room.get(n, 2 * r + 8)) for n, v in named))
+        order = np.flatnonzero(is_item)[np.argsort(row.positions[is_item])]
+        rows.item[first:end] = row.positions[order] % self.width
+        rows.entry[first:end], rows.start[r + 1] = -row.coefficients[order], end
         levels = (row.positions[~is_item] - blocks.first_level) % self.depth
         rows.level[r, levels] = -row.coefficients[~is_item]
         # Room for the rounding in sums of large numbers.
         rows.upper[r] = 1e-14 * np.abs(row.coefficients).sum() - row.lower
         rows.earlier[r], rows.newest[j] = rows.newest[j], r
+        parts = rows.item[first:end], rows.entry[first:end], rows.level[r], np.float64(row.lower)
+        digest = hashlib.blake2b(b"".join(part.tobytes() for part in parts), digest_size=8).digest()
+        rows.kind[j] = (int(rows.kind[j]) + int.from_bytes(digest)) % 2**63
         self.sizes[:, j] += 1, end - first
         self._count += 1
 
@@ -96,27 +119,20 @@ class RowPricer(Pricer):
         self, tables: BlockTables, stop: Bools, subproblem: Subproblem | None = None
     ) -> None:
         self._tables, self._stop = tables, stop
-        self._tests = tests_for(tables.blocks, subproblem)
-        self._rows: BlockRows | None = None
+        self._tests = tests_for(tables.blocks, subproblem, pruning=True)
+        self._fitted = FittedRows(self._tests)
         self._room = np.full(2, -1)
 
     def price(
         self, node: Node, items: Floats, levels: Floats, targets: Floats, effort: int
     ) -> Priced:
-        tables, rows, count = self._tables, self._tables.rows(), len(targets)
-        if rows is not self._rows and ((sizes := tables.sizes.max(axis=1)) > self._room).any():
-            self._room, most = 2 * sizes, np.diff(tables.settings.start).max()
-            self._space = work_space(tables.width, tables.depth, self._room[0], self._room[1], most)
-        self._rows = rows
-        answer = Answer(
-            np.empty(count, bool), np.empty(count), np.empty(items.shape, bool),
-            np.empty(levels.shape), np.empty(count), np.empty(items.shape),
-            np.empty(levels.shape), np.empty(levels.shape),
-        )  # fmt: skip
         asked = Question(items, levels, targets, node.required, node.low, node.high)
-        price_blocks(
-            rows, tables.settings, asked, effort, *self._space, self._tests, answer, self._stop
-        )
+        answer = self._answer(asked, min(effort, FIT_BEYOND))
+        if effort > FIT_BEYOND and (answer.least < answer.best).any():
+            if not answer.found.any() and self._fit(asked, answer):
+                answer = self._answer(asked, FIT_BEYOND)
+            if (answer.least < answer.best).any() and not answer.found.any():
+                answer = self._answer(asked, effort)
         (found,) = answer.found.nonzero()
         return Priced(
             Patterns(found, answer.items[found], answer.levels[found]),
@@ -127,7 +143,34 @@ class RowPricer(Pricer):
             answer.if_lowered,
         )
 
+    def _answer(self, asked: Question, effort: int) -> Answer:
+        tables, (count, depth) = self._tables, asked.levels.shape
+        rows = self._fitted.joined(*tables.rows())
+        sizes = tables.sizes.max(axis=1) + KEPT * np.array([1, tables.width])
+        if (sizes > self._room).any():
+            self._room, most = 2 * sizes, np.diff(tables.settings.start).max()
+            self._space = work_space(tables.width, depth, self._room[0], self._room[1], most)
+        answer = Answer(
+            np.empty(count, bool), np.empty(count), np.empty(asked.items.shape, bool),
+            np.empty((count, depth)), np.empty(count), np.empty(asked.items.shape),
+            np.empty((count, depth)), np.empty((count, depth)), np.zeros(count, np.int64),
+        )  # fmt: skip
+        space = self._space
+        price_blocks(rows, tables.settings, asked, effort, *space, self._tests, answer, self._stop)
+        return answer
+
+    def _fit(self, asked: Question, answer: Answer) -> bool:
+        """One new row for each kind of block whose search did not finish."""
+        settings, kinds, fitted = self._tables.settings, set(), False
+        (unfinished,) = ((answer.least < answer.best) & (answer.weakest >= 0)).nonzero()
+        for j in sorted(unfinished.tolist(), key=lambda j: answer.least[j] - answer.best[j]):
+            if self._tests.packs[j] and self._tests.start[j] not in kinds and not self._stop[0]:
+                kinds.add(self._tests.start[j])
+                setting = settings.levels[settings.start[j] + answer.weakest[j]]
+                fitted |= self._fitted.fit(self._tables.rows()[0], j, asked.items[j], setting)
+        return fitted
+
     def admits(self, patterns: Patterns) -> Bools:
         met = np.ones(len(patterns.block), bool)
-        meet_their_rows(self._tables.rows(), patterns, met)
+        meet_their_rows(self._tables.rows()[0], patterns, met)
         return met

@@ -24,9 +24,11 @@ class SmallLp:
         self._basis = Basis.of_units(rows)
         factor(self._columns, self._basis, rhs)
 
-    def add(self, columns: Floats) -> None:
-        """Each row of ``columns`` is one column."""
-        start, row, entry, *_ = self._columns
+    def add(self, columns: Floats, costs: Floats | None = None) -> None:
+        """Each row of ``columns`` is one column, which may have a cost of its own."""
+        start, row, entry, cost, *_ = self._columns
+        if costs is not None:
+            cost[self._count : self._count + len(columns)] = costs
         which, rows = columns.nonzero()
         first, count = start[self._count], self._count + len(columns)
         row[first : first + len(rows)], entry[first : first + len(rows)] = (

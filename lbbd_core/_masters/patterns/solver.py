@@ -14,6 +14,7 @@ from lbbd_core._masters.patterns.master import PatternMaster, load_kernels
 from lbbd_core._masters.solver import Session, Solved, Solver
 from lbbd_core._masters.structure import Structure
 from lbbd_core._model.master import MasterResult
+from lbbd_core._model.precision import Precision
 
 
 class _Decomposed(PatternMaster):
@@ -62,7 +63,8 @@ class Patterns(Solver):
 
     def _solved(self, result: MasterResult) -> Solved:
         matrix, candidate = self.matrix, result.candidate
-        bound = -math.inf if result.bound is None else matrix.to_solver(result.bound)
+        least = -math.inf if result.bound is None else matrix.sign * result.bound
+        bound = matrix.to_solver(matrix.sign * Precision(matrix.resolution).rounded(least))
         if candidate is None:
             return Solved(bound, None, result.finished)
         point = [candidate[var] for var in matrix.keys]

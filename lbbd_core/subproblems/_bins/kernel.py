@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from lbbd_core.compiled import Ints, inner
+from lbbd_core.subproblems._ready import FOUND, IMPOSSIBLE, UNDECIDED
 
-FOUND, IMPOSSIBLE, UNDECIDED = range(3)
 TAKEN, OPENS, WORK_ROWS = 1, 5, 6
 """Rows of ``work``: the items of a packing in order, and whether each is the first of its bin."""
 

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from lbbd_core._model.subproblem import Outcome
-from lbbd_core.compiled import Ints, addressable, kernel, table_at
-from lbbd_core.subproblems._bins.kernel import FOUND, IMPOSSIBLE, OPENS, TAKEN, WORK_ROWS, complete
-from lbbd_core.subproblems._ready import Test
+from lbbd_core.compiled import Bools, Floats, Ints, addressable, kernel, table_at
+from lbbd_core.subproblems._bins.kernel import OPENS, TAKEN, WORK_ROWS, complete
+from lbbd_core.subproblems._ready import FOUND, IMPOSSIBLE, UNDECIDED, Test
 
 STEPS_IN_PRICING = 2000
+FINEST = 2000
 _CAPACITY, _MOST_BINS, _WIDTH = range(3)
 """A test's data is a table: a row with these, the sizes, room to sort some, and the work rows."""
 
@@ -20,6 +21,7 @@ _CAPACITY, _MOST_BINS, _WIDTH = range(3)
 def load() -> None:
     search({0: 1, 1: 1}, 2, 1, 10)
     addressable(_may_hold)
+    heaviest(np.ones(1, np.int64), np.ones(1), 1)
 
 
 def search(sizes: Mapping[Any, int], capacity: int, bins: int, steps: int) -> Outcome:
@@ -44,7 +46,41 @@ def compiled_test(sizes: Mapping[Any, int], capacity: int, bins: int | None) -> 
     data = np.zeros((3 + WORK_ROWS, count + 3), np.int64)
     data[0, :3] = capacity, count if bins is None else bins, count + 3
     data[1, :count] = [*sizes.values()]
-    return Test(address, data.ravel(), {item: number for number, item in enumerate(sizes)})
+    return Test(
+        address, data.ravel(), {item: number for number, item in enumerate(sizes)}, packs_bins=True
+    )
+
+
+def bins_of(data: Ints) -> tuple[Ints, int, int]:
+    """A test's sizes and capacity, on a scale that suits ``heaviest``, and its most bins. Sizes are
+    rounded down, so whatever fits still does."""
+    capacity, bins, width = data[:3].tolist()
+    sizes = data[width : 2 * width - 3]
+    return (
+        (sizes, capacity, bins)
+        if capacity <= FINEST
+        else (sizes * FINEST // capacity, FINEST, bins)
+    )
+
+
+def heaviest(sizes: Ints, weights: Floats, capacity: int) -> tuple[float, Bools]:
+    """The most weight that one bin holds, and the items that give it."""
+    taken, most = np.zeros((len(sizes) + 1, capacity + 1), bool), np.zeros(capacity + 1)
+    load = np.zeros(len(sizes), bool)
+    _fill(sizes, weights, most, taken, load)
+    return float(most[-1]), load
+
+
+@kernel
+def _fill(sizes: Ints, weights: Floats, most: Floats, taken: Bools, load: Bools) -> None:
+    for i in range(len(sizes)):
+        for room in range(len(most) - 1, sizes[i] - 1 if weights[i] > 0 else len(most), -1):
+            if most[room - sizes[i]] + weights[i] > most[room]:
+                most[room], taken[i, room] = most[room - sizes[i]] + weights[i], True
+    room = len(most) - 1
+    for i in range(len(sizes) - 1, -1, -1):
+        load[i] = taken[i, room]
+        room -= sizes[i] * load[i]
 
 
 @kernel
@@ -52,7 +88,7 @@ def _search(sizes: Ints, bins: int, capacity: int, steps: int, work: Ints) -> in
     return complete(sizes, len(sizes), bins, capacity, steps, work)
 
 
-def _may_hold(at: Any, numbers: Any, count: int, limit: int) -> int:
+def _may_hold(at: Any, numbers: Any, count: int, limit: int, told: Any) -> int:
     data = table_at(at, 3 + WORK_ROWS, at[_WIDTH])
     sizes = data[2]
     for a in range(count):
@@ -61,5 +97,13 @@ def _may_hold(at: Any, numbers: Any, count: int, limit: int) -> int:
             sizes[b] = sizes[b - 1]
             b -= 1
         sizes[b] = size
-    bins, work = min(limit, at[_MOST_BINS]), data[3:]
-    return int(complete(sizes, count, bins, at[_CAPACITY], STEPS_IN_PRICING, work) != IMPOSSIBLE)
+    # Without a limit, the fewest bins that a short search can do with.
+    most, work, unlimited = min(limit, at[_MOST_BINS]), data[3:], limit >= at[_WIDTH]
+    told[0], told[1], verdict = 1, 1 if unlimited else most, UNDECIDED
+    while told[1] <= most:
+        verdict = complete(sizes, count, told[1], at[_CAPACITY], STEPS_IN_PRICING, work)
+        told[0] += STEPS_IN_PRICING // 50 * (verdict == UNDECIDED)
+        if verdict == FOUND:
+            break
+        told[1] += 1
+    return verdict

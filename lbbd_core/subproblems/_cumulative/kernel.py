@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from lbbd_core.compiled import Ints, inner, kernel
+from lbbd_core.subproblems._ready import FOUND, IMPOSSIBLE, UNDECIDED
 
-FOUND, IMPOSSIBLE, UNDECIDED = range(3)
 RELEASE, DEADLINE, DURATION, DEMAND = range(4)
 WAITING = -1
 NEVER = 1 << 40

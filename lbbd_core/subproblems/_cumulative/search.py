@@ -13,6 +13,7 @@ from lbbd_core.compiled import Ints
 from lbbd_core.subproblems._cumulative import kernel
 from lbbd_core.subproblems._cumulative.energy import Dff
 from lbbd_core.subproblems._cumulative.profile import Activity
+from lbbd_core.subproblems._ready import IMPOSSIBLE, UNDECIDED
 
 ROWS = 24
 """The search keeps only the tightest energy rows, since it updates each at every node."""
@@ -87,9 +88,9 @@ class Dives:
             self._directions[backwards] = _Direction(items, *self._resource)
         verdict, starts = self._directions[backwards].dive(nodes, seed=self._dives)
         self._dives += 1
-        if verdict == kernel.IMPOSSIBLE:
+        if verdict == IMPOSSIBLE:
             return Outcome.infeasible(core=self._names)
-        if verdict == kernel.UNDECIDED:
+        if verdict == UNDECIDED:
             return Outcome.unknown()
         schedule = {j: a.release for j, a in self._activities.items()}  # for the weightless
         for j, start in zip(self._names, starts.tolist(), strict=True):

@@ -24,7 +24,8 @@ def sheet_rows(sheet: Sheet, most: int) -> list[Weights]:
     for r in np.argsort(-table.sum(axis=1), kind="stable").tolist():
         if len(rows) == most or table[r].sum() <= 1:
             break
-        if np.maximum(table[r] - kept, 0).sum(axis=1).min() > 0.1 * table[r].sum():
+        new = np.maximum(table[r] - kept, 0).sum(axis=1).min() / table[r].sum()
+        if new > (0.04 if r < len(factors) else 0.3):
             kept.append(table[r])
             rows.append(_product(*factors[r]) if r < len(factors) else ([*map(int, table[r])], 1))
     return rows

@@ -14,8 +14,7 @@ from lbbd_core._model.enums import Status
 from lbbd_core._model.subproblem import Outcome, Task
 from lbbd_core.compiled import Ints, addressable, kernel, table_at
 from lbbd_core.subproblems._dual_feasible import Weights, dual_feasible
-from lbbd_core.subproblems._ready import Test
-from lbbd_core.subproblems._rectangles.corners import FOUND, IMPOSSIBLE
+from lbbd_core.subproblems._ready import FOUND, IMPOSSIBLE, UNDECIDED, Test
 from lbbd_core.subproblems._rectangles.kernel import BOTTOM, ITEM, LEFT, WHOLE, decide
 
 Size = tuple[int, int]
@@ -124,11 +123,14 @@ def _decide(sheet: Ints, count: int, tries: int, nodes: int, seed: int, work: In
     return decide(sheet, count, tries, nodes, seed, work)
 
 
-def _may_hold(at: Any, numbers: Any, count: int, limit: int) -> int:
+def _may_hold(at: Any, numbers: Any, count: int, limit: int, told: Any) -> int:
+    told[0], told[1] = 1, -1
     if count > MOST_IN_PRICING:
-        return 1
+        return UNDECIDED
     data = table_at(at, at[_ROWS] + _WORK[0], at[_COLUMNS])
     sheet, work = data[: at[_ROWS]], data[at[_ROWS] :]
     for k in range(count):
         work[ITEM, k] = numbers[k]
-    return int(decide(sheet, count, 8, GLANCE, 0, work) != IMPOSSIBLE)
+    verdict = decide(sheet, count, 4 + GLANCE // 250, GLANCE, 0, work)
+    told[0] = count if verdict == FOUND else 4 * count if verdict == IMPOSSIBLE else GLANCE // 3
+    return verdict

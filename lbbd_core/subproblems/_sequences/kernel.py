@@ -3,7 +3,10 @@ the end of item b. Its last row and column stand for the idle machine."""
 
 from __future__ import annotations
 
-from lbbd_core.compiled import Ints, kernel
+from typing import Any
+
+from lbbd_core.compiled import Ints, inner, kernel, table_at
+from lbbd_core.subproblems._ready import FOUND, UNDECIDED
 
 NEVER = 1 << 62
 
@@ -37,6 +40,29 @@ def shortest(steps: Ints, order: Ints, least: Ints) -> None:
 
 @kernel
 def improve(steps: Ints, order: Ints) -> None:
+    _improve(steps, order)
+
+
+def quick_length(at: Any, numbers: Any, count: int, limit: int, told: Any) -> int:
+    """A test. Its data is a row with its width and the key's own limit, one to work in, and then
+    the steps. It takes the items in the order that a task has them, and so finds the same."""
+    data = table_at(at, 2 + at[0], at[0])
+    order, steps = data[1, :count], data[2:]
+    for a in range(count):
+        b = a
+        while b > 0 and order[b - 1] > numbers[a]:
+            order[b] = order[b - 1]
+            b -= 1
+        order[b] = numbers[a]
+    _improve(steps, order)
+    told[0], told[1] = 1 + count**3 // 1500, 0
+    for a in range(count):
+        told[1] += steps[order[a - 1] if a else len(steps) - 1, order[a]]
+    return FOUND if told[1] <= min(limit, at[1]) else UNDECIDED
+
+
+@inner
+def _improve(steps: Ints, order: Ints) -> None:
     """Insert each item where it adds least, then swap neighbouring stretches while that gains."""
     count, idle = len(order), len(steps) - 1
     for placed in range(count):

@@ -13,7 +13,7 @@ from lbbd_core._model.budget import Budget
 from lbbd_core._model.cuts import Conflict
 from lbbd_core._model.subproblem import Outcome, Task
 from lbbd_core.subproblems._models import new_rows
-from lbbd_core.subproblems._ready import Ready, within
+from lbbd_core.subproblems._ready import Ready, Test, within
 from lbbd_core.subproblems._tables import LARGEST, amount, entry, estimates, labels, offers, whole
 
 if TYPE_CHECKING:
@@ -72,8 +72,10 @@ class Sequencing(Ready):
         from lbbd_core.subproblems._sequences.machine import Machine
 
         import_module("lbbd_core.subproblems._cpsat")
+        one = Machine([0], _steps(0, {0: 1}, [[0]], 0))
         for exact_up_to in (0, 1):
-            Machine([0], _steps(0, {0: 1}, [[0]], 0)).screen(Task(0, (0,)), exact_up_to)
+            one.screen(Task(0, (0,)), exact_up_to)
+        one.test(None)
 
     def order(self, task: Task) -> Sequence[Any]:
         machine = self._machines[task.key]
@@ -137,6 +139,9 @@ class Sequencing(Ready):
 
     def _able(self, key: Any) -> Collection[Any]:
         return self._machines[key].numbers
+
+    def _test(self, key: Any) -> Test | None:
+        return self._machines[key].test(self._limits.get(key))
 
 
 def _steps(key: Any, durations: Mapping[Any, int], setups: Any, first: Any) -> Ints:

@@ -41,8 +41,9 @@ def search(
     for r in range(k.counts[1]):
         d.extra[0] = max(d.extra[0], _needed(d.slack[r], k.relief[r], whole))
     depth, tables = 0 if d.extra[0] <= k.numbers[2] + 1e-9 and d.extra[0] < np.inf else -1, False
+    tests.work[0] = 0
     for step in range(steps + 2 * count):
-        if depth < 0 or stop[0]:
+        if depth < 0 or stop[0] or (tests.work[0] > steps and step > 2 * count):
             break
         if not tables and step > STEPS_BEFORE_TABLES + 2 * count and depth >= sure:
             _fill_tables(k, d, sure)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from lbbd_core._masters.patterns.kernels.work_space import Knapsack, Tests
-from lbbd_core.compiled import Floats, call_at, inner
+import numpy as np
 
-NO_LIMIT = 1 << 40
+from lbbd_core._masters.patterns.kernels.work_space import Knapsack, Tests
+from lbbd_core.compiled import Floats, call_at, inner, kernel
+from lbbd_core.subproblems._ready import IMPOSSIBLE
+
+NO_LIMIT, UNASKED = 1 << 40, -1
 
 
 @inner
@@ -33,7 +36,14 @@ def hold(t: Tests, j: int, depth: int, item: int, value: int) -> bool:
 
 @inner
 def _may_hold(t: Tests, j: int, count: int) -> bool:
-    key, words, limit = t.key, len(t.key), t.tally[len(t.tally) - 1]
+    return look_up(t, j, count, t.tally[len(t.tally) - 1])[0] != IMPOSSIBLE
+
+
+@inner
+def look_up(t: Tests, j: int, count: int, limit: int) -> tuple[int, float]:
+    """The verdict on the first ``count`` items held, with the value of a solution or NaN. Without
+    a test it may be ``UNASKED``, and the answer should then be given to ``remember``."""
+    key, words = t.key, len(t.key) - 1
     for word in range(words):
         key[word] = 0
     key[0], key[1] = t.start[j], limit
@@ -43,11 +53,28 @@ def _may_hold(t: Tests, j: int, count: int) -> bool:
     for word in range(words):
         slot = (slot ^ key[word]) * 0x2545F4914F6CDD1D
         slot ^= slot >> 29
-    known, same = t.known[(slot >> 20) & (len(t.known) - 1)], True
+    key[words] = slot = (slot >> 20) & (len(t.known) - 1)
+    same = t.known[slot, words] != 0
     for word in range(words):
-        same &= known[word] == key[word]
-    if not same or not known[words]:
-        for word in range(words):
-            known[word] = key[word]
-        known[words] = 1 + call_at(t.address[j], t.data[t.start[j] :], t.held, count, limit)
-    return bool(known[words] == 2)
+        same &= t.known[slot, word] == key[word]
+    if not same:
+        if not t.address[j]:
+            return UNASKED, np.nan
+        verdict = call_at(t.address[j], t.data[t.start[j] :], t.held, count, limit, t.work[1:])
+        t.work[0] += t.work[1]
+        _keep(t, verdict, np.nan if t.work[2] < 0 else t.work[2])
+    return t.known[slot, words] - 1, t.value[slot]
+
+
+@kernel
+def remember(t: Tests, verdict: int, value: float) -> None:
+    _keep(t, verdict, value)
+
+
+@inner
+def _keep(t: Tests, verdict: int, value: float) -> None:
+    words = len(t.key) - 1
+    slot = t.key[words]
+    for word in range(words):
+        t.known[slot, word] = t.key[word]
+    t.known[slot, words], t.value[slot] = verdict + 1, value

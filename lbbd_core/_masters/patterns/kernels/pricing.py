@@ -12,6 +12,7 @@ from lbbd_core._masters.patterns.kernels.columns import Patterns
 from lbbd_core._masters.patterns.kernels.depth_first import search
 from lbbd_core._masters.patterns.kernels.holding import hold_fixed
 from lbbd_core._masters.patterns.kernels.knapsack import reduce, relax, room_in
+from lbbd_core._masters.patterns.kernels.sharing import share
 from lbbd_core._masters.patterns.kernels.work_space import (
     Answer,
     BlockRows,
@@ -34,6 +35,8 @@ def price_blocks(
 ) -> None:  # fmt: skip
     last = asked.low.shape[1] - 1
     for j in range(len(asked.targets)):
+        if share(rows, tests, asked, j, answer):
+            continue
         first, end, sign = settings.start[j], settings.start[j + 1], settings.direction[j]
         levels, empty = settings.levels[first:end], settings.empty[first:end]
         hopeful = (sign > 0) == (sign * asked.levels[j, last] >= 0)
@@ -132,6 +135,8 @@ def _conclude(
         answer.if_raised[j, at] = answer.if_lowered[j, at] = np.inf
     for t in range(len(levels)):
         bound = s.bound[t]
+        if bound < least:
+            answer.weakest[j] = t
         least, with_items = min(least, bound), min(with_items, np.inf if empty[t] else bound)
         for at in range(levels.shape[1]):
             is_estimate = at == levels.shape[1] - 1

@@ -20,6 +20,8 @@ class BlockRows(NamedTuple):
     ``newest`` through ``earlier`` to -1, so that rows can be added while others read."""
 
     newest: Ints
+    kind: Ints
+    """By block, a hash of all its rows. Blocks of one kind differ only in their bounds."""
     earlier: Ints
     start: Ints
     item: Ints
@@ -49,6 +51,8 @@ class Tests(NamedTuple):
     """Where a block's own part of ``data`` begins."""
     level: Ints
     """The level that is the most that its task's value may be, or -1."""
+    packs: Bools
+    """Whether the test is that of bin packing."""
     number: Ints
     """By block and item, what the test calls it, or -1."""
     data: Ints
@@ -56,9 +60,13 @@ class Tests(NamedTuple):
     """The numbers of the items that are taken."""
     tally: Ints
     """By depth, how many those are. The last entry is the limit of the value."""
+    work: Ints
+    """What the tests have cost in all, and then room for what one of them tells."""
     key: Ints
+    """That of the last question, and its slot."""
     known: Ints
-    """A hash table with a row for each answer: its key, and 1 for no or 2 for yes."""
+    value: Floats
+    """A hash table of answers. A row has the key, and the verdict plus 1."""
 
 
 class Question(NamedTuple):
@@ -79,6 +87,8 @@ class Answer(NamedTuple):
     if_taken: Floats
     if_raised: Floats
     if_lowered: Floats
+    weakest: Ints
+    """By block, the setting with the lowest bound."""
 
 
 class Knapsack(NamedTuple):

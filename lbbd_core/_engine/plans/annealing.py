@@ -1,0 +1,219 @@
+"""Compiled ruin and recreate: take items off a few blocks, and put each back where it costs least.
+
+A step can stop wherever the subproblem has to be asked in Python, and goes on from there.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lbbd_core._engine.plans.layout import (
+    ASKED,
+    BEST,
+    COST,
+    CURRENT,
+    CYCLE,
+    DELTA,
+    FILL,
+    ITEMS,
+    LEAST,
+    NOISE,
+    PEAK,
+    PHASE,
+    POSITION,
+    RANDOM,
+    SCORE,
+    SETTING,
+    STEPS,
+    TARGET,
+    TOUCHED,
+    TRIAL,
+    TRIAL_SLACK,
+    WAITING,
+    Layouts,
+    guidance,
+    note,
+    place,
+    priced,
+    random,
+    shift,
+)  # fmt: skip
+from lbbd_core._engine.plans.tariff import Tariff
+from lbbd_core._masters.patterns.kernels.work_space import Tests
+from lbbd_core.compiled import Bools, inner, kernel, sort_falling
+
+SETTLING, PLACING, RUINING = range(3)
+HOT, COLD = 0.2, 0.005
+"""The heat at the start and at the end of a cycle, as shares of what a bad step usually loses."""
+
+FIRST_CYCLE = 200
+"""Steps. Each cycle is half as long again as the one before."""
+
+
+@kernel
+def restart(t: Tariff, s: Layouts, taken: Bools, slack: float) -> None:
+    """Make these items the trial. It becomes current if it ends at most ``slack`` worse."""
+    for j in range(len(taken)):
+        _take_off(t, s, j, s.counts[TRIAL, j])
+    for j in range(len(taken)):
+        for item in range(taken.shape[1]):
+            if taken[j, item] and t.unit_of[j, item] >= 0 and s.where[t.unit_of[j, item]] < 0:
+                shift(t, s, j, item, 1)
+        s.touched[0, j], s.touched[1, j], s.figures[TRIAL, j, SETTING] = j, 1, -1
+    s.counters[TOUCHED], s.counters[PHASE] = len(taken), SETTLING
+    s.numbers[NOISE], s.numbers[TRIAL_SLACK] = 0.0, slack
+
+
+@kernel
+def anneal(t: Tariff, tests: Tests, s: Layouts, work: int) -> None:
+    """Go on until the work is done, or a question is left in the counters."""
+    counters, tests.work[0] = s.counters, 0
+    counters[ASKED] = -1
+    while tests.work[0] < work:
+        if counters[PHASE] == RUINING:
+            _ruin(t, s)
+            counters[PHASE] = SETTLING
+        if counters[PHASE] == SETTLING:
+            if not _settle(t, tests, s):
+                return
+            _line_up(t, s)
+            counters[PHASE], counters[POSITION] = PLACING, 0
+        while counters[POSITION] < counters[WAITING]:
+            before = counters[RANDOM]
+            place(t, tests, s, s.waiting[counters[POSITION]])
+            if counters[ASKED] >= 0:
+                counters[RANDOM] = before
+                return
+            counters[POSITION] += 1
+        _judge(t, s)
+        counters[PHASE] = RUINING
+        tests.work[0] += 1 + (len(t.cost) + len(t.needed)) // 128
+
+
+@inner
+def _take_off(t: Tariff, s: Layouts, j: int, count: int) -> None:
+    members = s.members[TRIAL, j]
+    for _ in range(min(count, s.counts[TRIAL, j])):
+        last, k = s.counts[TRIAL, j] - 1, int(random(s) * s.counts[TRIAL, j])
+        members[k], members[last] = members[last], members[k]
+        shift(t, s, j, members[last], -1)
+
+
+@inner
+def _ruin(t: Tariff, s: Layouts) -> None:
+    """Begin at the emptiest block, the worst or any, and go on to where its items might go."""
+    j, least, pointed = 0, np.inf, random(s) < 0.3
+    for other in range(len(t.cost)):
+        own = s.figures[TRIAL, other]
+        rank = own[FILL] - 1e9 * (own[PEAK] > s.numbers[TARGET]) if pointed else 0.0
+        rank += random(s) / 4
+        if s.counts[TRIAL, other] > 0 and rank < least:
+            j, least = other, rank
+    for position in range(2 + int(4 * random(s))):
+        count = s.counts[TRIAL, j]
+        if count == 0:
+            break
+        unit = t.unit_of[j, s.members[TRIAL, j, int(random(s) * count)]]
+        emptied = random(s) < (0.1 if position else 0.3) * min(1.0, 6 / count)
+        _take_off(t, s, j, count if emptied else 1 + int(3 * random(s) ** 2))
+        first, places = t.first_place[unit], t.first_place[unit + 1] - t.first_place[unit]
+        least, tries = np.inf, 1 + int(random(s) * (1 + places // 4))
+        for _ in range(8 * places):
+            p = first + int(random(s) * places)
+            if s.counts[TRIAL, t.block[p]] > 0 and s.touched[1, t.block[p]] == 0:
+                if t.item_cost[t.block[p], t.item[p]] < least:
+                    j, least = t.block[p], t.item_cost[t.block[p], t.item[p]]
+                tries -= 1
+                if tries == 0:
+                    break
+    s.numbers[NOISE] = 0.1 + random(s) ** 2
+    progress = s.counters[STEPS] / max(s.counters[CYCLE], FIRST_CYCLE)
+    heat = math.exp(s.numbers[DELTA]) * HOT * (COLD / HOT) ** progress * t.scales[0]
+    s.numbers[TRIAL_SLACK] = -heat * math.log(random(s))
+    s.counters[STEPS] += 1
+    if progress >= 1:
+        s.counters[STEPS], s.counters[CYCLE] = 0, 3 * s.counters[STEPS] // 2
+
+
+@inner
+def _settle(t: Tariff, tests: Tests, s: Layouts) -> bool:
+    """Work out the figures of the blocks that have changed. One that has none loses items."""
+    for j in s.touched[0, : s.counters[TOUCHED]]:
+        while s.figures[TRIAL, j, SETTING] < 0:
+            found = priced(t, tests, s, j, -1, 0)
+            if s.counters[ASKED] >= 0:
+                return False
+            if found[0] < 0 and s.counts[TRIAL, j]:
+                _take_off(t, s, j, 1)
+            else:  # a block that must not be empty has a prohibitive cost
+                note(s.figures[TRIAL, j], found if found[0] >= 0 else (0, t.scales[1], 0.0, np.nan))
+    return True
+
+
+@inner
+def _line_up(t: Tariff, s: Layouts) -> None:
+    count, kind = 0, int(5 * random(s)) if s.numbers[NOISE] else 0
+    for unit in range(len(t.needed)):
+        if s.where[unit] < 0 and (t.needed[unit] or t.unit_gain[unit] > 0):
+            size, worth = t.unit_size[unit], max(t.unit_gain[unit], 1e-9 * t.scales[0])
+            merit = size if kind < 2 else worth if kind == 2 else worth / size if kind == 3 else 1.0
+            s.merit[unit] = math.log(merit) + s.numbers[NOISE] * random(s) + 1e3 * t.needed[unit]
+            s.waiting[count] = unit
+            count += 1
+    sort_falling(s.waiting, count, s.merit)
+    s.counters[WAITING] = count
+
+
+@inner
+def _totals(t: Tariff, s: Layouts) -> tuple[float, float, float]:
+    """The trial's cost, its score, and its worst peak. The cost is infinite if it lacks an item."""
+    cost = ties = peak = missing = 0.0
+    for j in range(len(t.cost)):
+        own = s.figures[TRIAL, j]
+        cost, peak = cost + own[ITEMS] + own[COST], max(peak, own[PEAK])
+        ties += guidance(t, s, own[FILL], own[PEAK])
+    for unit in s.waiting[: s.counters[WAITING]]:
+        if t.needed[unit] and s.where[unit] < 0:
+            missing += t.scales[1] * (1 + t.unit_size[unit])
+    return np.inf if missing else cost + peak, cost + ties + missing, peak
+
+
+@inner
+def _judge(t: Tariff, s: Layouts) -> None:
+    numbers, (cost, score, peak) = s.numbers, _totals(t, s)
+    loss = score - numbers[SCORE]
+    if 1e-9 * t.scales[0] < loss < t.scales[1] / 2:
+        numbers[DELTA] += 0.01 * (math.log(loss / t.scales[0]) - numbers[DELTA])
+    better = cost < numbers[LEAST] - 1e-9 * t.scales[0]
+    if better:
+        numbers[LEAST], numbers[TARGET] = cost, 0.98 * peak
+        score = _totals(t, s)[1]
+        for j in range(len(t.cost)):
+            _copy(s, j, TRIAL, BEST)
+    taken, touched = better or not loss > numbers[TRIAL_SLACK], s.touched[0, : s.counters[TOUCHED]]
+    if taken:
+        numbers[SCORE] = score
+    for j in touched:
+        for item in s.members[TRIAL, j, : s.counts[TRIAL, j]]:
+            s.where[t.unit_of[j, item]] = -1
+    for j in touched:
+        _copy(s, j, TRIAL if taken else CURRENT, CURRENT if taken else TRIAL)
+        s.touched[1, j] = 0
+        for item in s.members[TRIAL, j, : s.counts[TRIAL, j]]:
+            s.where[t.unit_of[j, item]] = j
+    s.counters[TOUCHED] = 0
+
+
+@inner
+def _copy(s: Layouts, j: int, source: int, to: int) -> None:
+    s.counts[to, j] = s.counts[source, j]
+    for k in range(s.counts[to, j]):
+        s.members[to, j, k] = s.members[source, j, k]
+    for r in range(s.load.shape[2]):
+        s.load[to, j, r] = s.load[source, j, r]
+    for setting in range(s.misfits.shape[2]):
+        s.misfits[to, j, setting] = s.misfits[source, j, setting]
+    for k in range(s.figures.shape[2]):
+        s.figures[to, j, k] = s.figures[source, j, k]
