@@ -15,3 +15,5 @@ strategies:
   ip-highs: {preset: ip, master: {solver: highs}}
   tight: {preset: tight}
   fast: {preset: fast}
+  paper-scip: {preset: paper, cuts: [dual], engine: branch-and-check}
+  paper-patterns: {preset: paper, cuts: [dual], engine: branch-and-check, master: {solver: patterns}}
