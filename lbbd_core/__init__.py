@@ -23,6 +23,8 @@ from lbbd_core._model.problem import Problem
 from lbbd_core._model.result import Result
 from lbbd_core._model.settings import Settings
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._model.values import Effect, ValueSubproblem
+from lbbd_core._model.warm import Warm
 
 __all__ = [
     "Budget",
@@ -31,6 +33,7 @@ __all__ = [
     "Cut",
     "CutGenerator",
     "Domain",
+    "Effect",
     "Fault",
     "Incumbent",
     "InputError",
@@ -55,8 +58,10 @@ __all__ = [
     "Strengthener",
     "Subproblem",
     "Task",
+    "ValueSubproblem",
     "Var",
     "Verdict",
+    "Warm",
     "hookimpl",
     "run",
     "solve",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from lbbd_core._audit.relaxation import check_relaxation
 from lbbd_core._audit.report import AuditReport, Finding, Notebook, counted
 from lbbd_core._audit.stages import Stages
 from lbbd_core._audit.survey import Survey
+from lbbd_core._audit.values import add_estimates, with_estimates
 from lbbd_core._engine.likeness import declares_alike, labeller
 from lbbd_core._errors import (
     Fault,
@@ -34,8 +36,9 @@ from lbbd_core._model.cuts import Conflict, CutGenerator
 from lbbd_core._model.enums import Status, StopReason
 from lbbd_core._model.hooks import Run, hookimpl
 from lbbd_core._model.master import Master, Verdict
-from lbbd_core._model.problem import checked_objective
+from lbbd_core._model.problem import checked_objective, presets_of
 from lbbd_core._model.result import Result
+from lbbd_core._model.values import is_ordered
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job
 from lbbd_core._run.verify import stored_solution
@@ -43,7 +46,7 @@ from lbbd_core._run.verify import stored_solution
 SECONDS = 30.0
 SAMPLES = 300
 RUN = "the run"
-MONOLITHS = ("monolith", "ip")
+MONOLITHS = ("monolith", "ip", "whole")
 FEWEST_SOLUTIONS = 5
 """A sample of fewer than this is no test."""
 
@@ -69,13 +72,14 @@ class Auditor:
         # The audit's own copy of every part: its master never gets a cut.
         in_place = {"executor": "serial", "scheduler": None, "subproblem_time_limit": None}
         self._job = job = Job(Configuration([*self._layers, Layer(in_place)]))
-        presets = job.problem.presets
+        presets = presets_of(type(job.problem))
         if monolith is not None and monolith not in presets:
             raise InputError(unknown_name("preset", monolith, presets), place="monolith")
         self._monolith = monolith or next((name for name in MONOLITHS if name in presets), None)
         self._notebook = Notebook()
-        self._known = KnownSolutions(job.problem)
         self._ledger = Ledger(job.subproblem, max(0.1, self._seconds / 30), self._notebook)
+        completed = partial(with_estimates, job.subproblem, self._ledger, Budget(asked.seed))
+        self._known = KnownSolutions(job.problem, completed)
         self._file = CutFile(self._notebook)
         self._candidates: list[Candidate] = []
         self._results: dict[str, Result] = {}
@@ -90,6 +94,7 @@ class Auditor:
             self._job.master.load(lambda message: None)
             self._job.subproblem.load()
             budget = Budget(self._job.problem.settings.seed).within(self._seconds)
+            add_estimates(self._job, budget)
             stages = Stages(budget, self._announce)
             self._cut_short = stages.cut_short
             self._solve(stages)
@@ -223,7 +228,7 @@ class Auditor:
             with stages.share(0.4, "comparing keys that are alike") as budget:
                 label = labeller(job.subproblem, settings)
                 ledger.check_likeness(label, samples // 6 + 1, leads, budget)
-        if job.subproblem.monotone:
+        if is_ordered(job.subproblem):
             with stages.share(1, "testing monotonicity") as budget:
                 ledger.check_monotonicity(samples // 3 + 1, leads, budget)
 
@@ -287,7 +292,8 @@ class _Witness:
     def lbbd_cuts_generated(
         self, generator: CutGenerator, conflict: Conflict, cuts: Sequence[Cut]
     ) -> None:
-        if conflict.candidate not in self._candidates[-1:]:  # a faulty cut gets it no verdict
+        # A faulty cut gets its candidate no verdict. A relaxation's may be fractional.
+        if not conflict.task.relaxed and conflict.candidate not in self._candidates[-1:]:
             self._candidates.append(conflict.candidate)
         self._ledger.witness(conflict.task, conflict.outcome)
         origin = Origin(conflict, "met in the run", allowed=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from lbbd_core._audit.known import KnownSolutions, Sieve
 from lbbd_core._audit.report import Finding, Notebook, counted, explained
-from lbbd_core._model.algebra import Cut
+from lbbd_core._model.algebra import Cut, is_step
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.cuts import Conflict, CutGenerator
 
@@ -84,7 +84,7 @@ class CutFile:
             )
 
     def summarise(self, known: KnownSolutions, generators: Sequence[CutGenerator]) -> None:
-        named = {var.name for _, cut, _ in self._cuts for var in cut.terms}
+        named = {var.name for _, cut, _ in self._cuts for var in cut.terms if not is_step(var)}
         if known.all and (unseen := sorted(named - known.families)):
             names = ", ".join(unseen)
             self._notebook.unchecked.append(f"the cuts' terms in {names}: `values` never gave any")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lbbd_core._audit.report import explained
-from lbbd_core._model.algebra import TOLERANCE, Cut, Var
+from lbbd_core._model.algebra import TOLERANCE, Cut, Var, is_step, step_at
 from lbbd_core._model.candidate import Candidate, Incumbent
 from lbbd_core._model.precision import Precision
 from lbbd_core._model.problem import Problem
@@ -27,8 +27,12 @@ class Known:
 
 
 class KnownSolutions:
-    def __init__(self, problem: Problem[Any]) -> None:
-        self.problem = problem
+    def __init__(
+        self,
+        problem: Problem[Any],
+        completed: Callable[[dict[Var, float]], dict[Var, float] | None],
+    ) -> None:
+        self.problem, self._completed = problem, completed
         self.all: list[Known] = []
         self.families: set[str] = set()
         """The names of the variables that ``values`` has ever given."""
@@ -42,8 +46,10 @@ class KnownSolutions:
         return self.keep(checked, source, inside)
 
     def keep(self, checked: Incumbent, source: str, inside: bool = False) -> Candidate:
-        self.families.update(var.name for var in checked.values)
-        point = Candidate(checked.values)
+        if (values := self._completed(dict(checked.values))) is None:
+            return Candidate(checked.values)
+        self.families.update(var.name for var in values)
+        point = Candidate(values)
         identity = (checked.objective, frozenset(point.items()))
         if identity not in self._seen:
             self._seen.add(identity)
@@ -99,7 +105,9 @@ class Sieve:
     def _slacks(self, cut: Cut) -> NDArray[np.float64]:
         slacks = np.full(len(self._solutions), -cut.lower)
         for var, coefficient in cut.terms.items():
-            if var in self._columns:
+            if is_step(var):
+                slacks += coefficient * np.array([step_at(var, k.point) for k in self._solutions])
+            elif var in self._columns:
                 rows, values = self._columns[var]
                 slacks[rows] += coefficient * values
         return slacks

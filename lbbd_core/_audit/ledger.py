@@ -12,11 +12,12 @@ from typing import Any
 from lbbd_core._audit.known import Known, KnownSolutions
 from lbbd_core._audit.leads import Leads
 from lbbd_core._audit.report import Finding, Notebook, counted, explained
+from lbbd_core._engine.cache import Extent, extent, no_harder
 from lbbd_core._engine.checker import tasks_of
 from lbbd_core._engine.outcomes import refutes
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.enums import Status
-from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._model.subproblem import Outcome, Subproblem, Task, Values
 
 MOST_PAIRED = 1000
 """The tasks of one key that are compared pair by pair."""
@@ -162,17 +163,26 @@ class Ledger:
         """What is proven of some items must hold of any more."""
         random = Random(budget.seed)
         for task in self._sample(most, leads, budget):
-            if len(task.items) > 1:
+            if len(task.items) > 1 and not isinstance(task.items, Values):  # those have neighbours
                 gone = random.randrange(len(task.items))
                 with suppress(Exception):
                     self.solve(Task(task.key, task.items[:gone] + task.items[gone + 1 :]), budget)
         finds, by_proof = _by_key(self._finds, leads), _by_key(self._proofs, leads)
         for key, proofs in by_proof.items():
             for fewer, proof in proofs:
-                for find in (find for more, find in finds.get(key, ()) if fewer < more):
+                for find in (
+                    find
+                    for more, find in finds.get(key, ())
+                    if fewer != more and no_harder(fewer, more)
+                ):
                     if self._blames(proof, find, leads, budget):
+                        slip = (
+                            ".inputs has an effect wrong: harder values"
+                            if isinstance(fewer, Values)
+                            else " is declared monotone, but more items"
+                        )
                         message = explained(
-                            f"{self._name} is declared monotone, but more items made a task easier",
+                            f"{self._name}{slip} made a task easier",
                             fewer=f"{proof.task}: {proof.proved}",
                             more=f"{find.task}: {find.found}",
                         )
@@ -209,10 +219,8 @@ class Ledger:
         )
 
 
-def _by_key(
-    claims: dict[Task, _Claim], leads: Leads
-) -> dict[Any, list[tuple[frozenset[Any], _Claim]]]:
-    grouped: dict[Any, list[tuple[frozenset[Any], _Claim]]] = {}
+def _by_key(claims: dict[Task, _Claim], leads: Leads) -> dict[Any, list[tuple[Extent, _Claim]]]:
+    grouped: dict[Any, list[tuple[Extent, _Claim]]] = {}
     for claim in sorted(claims.values(), key=lambda claim: not leads.doubtful(claim.task)):
-        grouped.setdefault(claim.task.key, []).append((frozenset(claim.task.items), claim))
+        grouped.setdefault(claim.task.key, []).append((extent(claim.task), claim))
     return {key: group[-MOST_PAIRED:] for key, group in grouped.items()}

@@ -8,7 +8,9 @@ from typing import Any
 
 from lbbd_core._engine.outcomes import merged, refutes, settles
 from lbbd_core._model.enums import Status
-from lbbd_core._model.subproblem import Outcome, Task
+from lbbd_core._model.subproblem import Outcome, Task, Values
+
+Extent = frozenset[Any] | Values
 
 SIZE = 200_000
 RECENT = 200
@@ -21,8 +23,8 @@ class Cache:
     def __init__(self, sign: int, label: Callable[[Any], Hashable], keeps: bool, nests: bool):
         self._sign, self._label, self._keeps, self._nests = sign, label, keeps, keeps and nests
         self._outcomes: dict[tuple[Hashable, tuple[Any, ...]], Outcome] = {}
-        self._proofs: dict[Hashable, deque[tuple[frozenset[Any], Outcome]]] = defaultdict(_recent)
-        self._finds: dict[Hashable, deque[tuple[frozenset[Any], Outcome]]] = defaultdict(_recent)
+        self._proofs: dict[Hashable, deque[tuple[Extent, Outcome]]] = defaultdict(_recent)
+        self._finds: dict[Hashable, deque[tuple[Extent, Outcome]]] = defaultdict(_recent)
 
     def get(self, task: Task) -> Outcome | None:
         known = self._outcomes.get((self._label(task.key), task.items))
@@ -37,11 +39,7 @@ class Cache:
             if len(self._outcomes) >= SIZE:
                 self._outcomes.clear()
             self._outcomes[label, task.items] = outcome
-        if (
-            self._nests
-            and outcome != before
-            and len(items := frozenset(task.items)) == len(task.items)
-        ):
+        if self._nests and outcome != before and len(items := extent(task)) == len(task.items):
             if outcome.found:
                 self._finds[label].appendleft((items, outcome))
             if outcome.status is Status.INFEASIBLE or outcome.bound is not None:
@@ -49,17 +47,21 @@ class Cache:
         return outcome
 
     def implied(self, task: Task) -> Outcome | None:
-        """For a monotone subproblem: a proof about some of the items, or a solution for more of
-        them, that answers a probe. The solution itself is of no use, and is left out."""
-        label, items = self._label(task.key), frozenset(task.items)
+        """A proof about fewer items or easier values, or a solution for more items or harder
+        values, that answers a probe. The solution itself is of no use, and is left out."""
+        label, items = self._label(task.key), extent(task)
         for fewer, outcome in tuple(self._proofs.get(label, ())):
-            if fewer <= items and refutes(task, outcome, self._sign):
-                core = [i for i in task.items if i in fewer and i in (outcome.core or fewer)]
+            if no_harder(fewer, items) and refutes(task, outcome, self._sign):
+                core = (
+                    [i for i in task.items if i in fewer and i in (outcome.core or fewer)]
+                    if isinstance(fewer, frozenset)
+                    else None
+                )
                 if outcome.bound is None:
                     return Outcome.infeasible(core)
                 return Outcome.unknown(outcome.bound, core)
         for more, outcome in tuple(self._finds.get(label, ())):
-            if items <= more:
+            if no_harder(items, more):
                 found = Outcome.feasible(None, outcome.value)
                 if (task.threshold is not None or found.value is None) and settles(
                     task, found, self._sign
@@ -68,5 +70,13 @@ class Cache:
         return None
 
 
-def _recent() -> deque[tuple[frozenset[Any], Outcome]]:
+def extent(task: Task) -> Extent:
+    return task.items if isinstance(task.items, Values) else frozenset(task.items)
+
+
+def no_harder(a: Any, b: Any) -> bool:
+    return bool(a.no_harder_than(b) if isinstance(a, Values) else a <= b)
+
+
+def _recent() -> deque[tuple[Extent, Outcome]]:
     return deque(maxlen=RECENT)

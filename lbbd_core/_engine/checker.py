@@ -219,16 +219,20 @@ class Checker:
         self, outcomes: Mapping[Task, Outcome], conflicts: list[Conflict], budget: Budget
     ) -> list[Conflict]:
         """Also spot-check what their cuts will rest on."""
-        allowed, dispatcher = self._state.problem.settings.strengthen_budget, self.dispatcher
-        if self._strengtheners:
-            with self._timing("strengthening_seconds"):
-                conflicts = dispatcher.side_by_side(
-                    lambda c: strengthened(c, self._strengtheners, dispatcher, budget, allowed),
-                    conflicts,
-                )
+        conflicts = self._strengthened(conflicts, budget)
         self._refusals.look_at(conflicts)
         self._spot_check.look_at(outcomes, conflicts)
         return conflicts
+
+    def _strengthened(self, conflicts: list[Conflict], budget: Budget) -> list[Conflict]:
+        allowed, dispatcher = self._state.problem.settings.strengthen_budget, self.dispatcher
+        if not self._strengtheners:
+            return conflicts
+        with self._timing("strengthening_seconds"):
+            return dispatcher.side_by_side(
+                lambda c: strengthened(c, self._strengtheners, dispatcher, budget, allowed),
+                conflicts,
+            )
 
     def _answer(self, conflict: Conflict) -> list[Cut]:
         made: list[Cut] = []
@@ -250,13 +254,16 @@ class Checker:
                 self._answer(image)
         excluding = tuple(dict.fromkeys(cut for cut in made if cut.excludes(candidate)))
         if conflicts and not excluding:
-            names = ", ".join(repr(generator.name) for generator in self._generators)
-            seen = f"it made {made[0]}" if made else "it made none"
-            raise RunError(
-                f"no cut from {names} excludes the candidate that failed {conflicts[0].task}, "
-                f"so the master would propose it for ever; {seen}"
-            )
+            self._refuse_to_loop(conflicts[0], made)
         return excluding
+
+    def _refuse_to_loop(self, conflict: Conflict, made: Sequence[Cut], hint: str = "") -> None:
+        names = ", ".join(repr(generator.name) for generator in self._generators)
+        seen = f"it made {made[0]}" if made else "it made none"
+        raise RunError(
+            f"no cut from {names} excludes the candidate that failed {conflict.task}, "
+            f"so the master would propose it for ever; {seen}{hint}"
+        )
 
     def _generate(self, generator: CutGenerator, conflict: Conflict) -> list[Cut]:
         try:

@@ -6,9 +6,11 @@ import importlib
 from collections.abc import Callable
 from functools import cached_property
 
+from lbbd_core._engine.checker import Checker
 from lbbd_core._engine.deferral import Deferring
 from lbbd_core._engine.likeness import declares_alike, labeller, without_symmetry
 from lbbd_core._engine.race.master import Entrant, Race
+from lbbd_core._engine.values.checker import ValueChecker
 from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._masters.matrix import Matrix
 from lbbd_core._masters.structure import Structure
@@ -22,8 +24,12 @@ HEAD_START = 0.4
 For a large model they are more."""
 
 
-def composed(problem: Problem[object], master: Master, subproblem: Subproblem) -> Master:
-    settings, search = problem.settings, problem.settings.search
+def composed(problem: Problem[object], master: Master, checker: Checker) -> Master:
+    settings, search, subproblem = problem.settings, problem.settings.search, checker.subproblem
+    if isinstance(checker, ValueChecker):
+        from lbbd_core._engine.root.master import Rooted
+
+        return Rooted(master, checker, settings) if isinstance(master, PyomoMaster) else master
     if not isinstance(master, PyomoMaster):
         return _Restartable(problem, master) if search.defer else master
     adds = (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import wait
 from dataclasses import replace
 from typing import TypeVar
@@ -18,6 +18,9 @@ from lbbd_core._engine.state import RunState
 from lbbd_core._errors import RunError, explain
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._model.values import is_ordered
+from lbbd_core._model.warm import Warm
+from lbbd_core._workers.batches import Batch
 from lbbd_core._workers.tasks import Workers
 from lbbd_core._workers.threads import in_thread
 
@@ -27,6 +30,9 @@ R = TypeVar("R")
 WORTH_A_THREAD = 0.002
 """Seconds that the average task must take before ``executor: auto`` runs tasks side by side."""
 
+WORTH_A_JOURNEY = 0.005
+"""Seconds below which tasks go to other processes in batches."""
+
 
 class Dispatcher:
     def __init__(self, subproblem: Subproblem, state: RunState) -> None:
@@ -34,7 +40,11 @@ class Dispatcher:
         self._state = state
         self._settings = state.problem.settings
         self._sign = subproblem.sense.value
-        nests = bool(subproblem.monotone) and self._settings.search.dominance is not False
+        self._warm = any(
+            isinstance(part, Warm) for part in getattr(subproblem, "__dict__", {}).values()
+        )
+        self._slots: dict[Hashable, int] = {}
+        nests = is_ordered(subproblem) and self._settings.search.dominance is not False
         self._label = labeller(subproblem, self._settings)
         self._cache = Cache(self._sign, self._label, self._settings.cache, nests)
         self._resisted: dict[Task, float] = {}
@@ -50,7 +60,10 @@ class Dispatcher:
     def solve_all(self, tasks: Sequence[Task], budget: Budget) -> list[Outcome]:
         quick = [self._quickly(task) for task in tasks]
         open_tasks = [task for task, outcome in zip(tasks, quick, strict=True) if outcome is None]
-        solved = iter(self.side_by_side(lambda task: self._fully(task, budget), open_tasks))
+        if self._in_batches(open_tasks, budget):
+            solved = iter(self._by_batches(open_tasks, budget))
+        else:
+            solved = iter(self.side_by_side(lambda task: self._fully(task, budget), open_tasks))
         return [outcome or next(solved) for outcome in quick]
 
     def solve(self, task: Task, budget: Budget) -> Outcome:
@@ -101,6 +114,36 @@ class Dispatcher:
     def close(self) -> None:
         self.workers.close()
 
+    def _in_batches(self, tasks: Sequence[Task], budget: Budget) -> bool:
+        """Each task of a batch has the whole budget, so none may have a limit of its own."""
+        limited = budget._each or self._settings.subproblem_time_limit is not None
+        remote = self._settings.executor in ("processes", "dask")
+        small = remote and self._solved and self.mean_seconds < WORTH_A_JOURNEY
+        return len(tasks) >= (2 if self._warm else 8) and not limited and bool(self._warm or small)
+
+    def _by_batches(self, tasks: Sequence[Task], budget: Budget) -> list[Outcome]:
+        def solve(batch: Batch) -> list[Outcome]:
+            started = time.monotonic()
+            outcomes = self.workers.solve_batch(batch, replace(budget, threads=1))
+            self._solved += len(outcomes)
+            self._solving_seconds += time.monotonic() - started
+            return outcomes
+
+        by_slot: dict[int, list[Task]] = {}
+        for task in tasks:
+            by_slot.setdefault(self._slot(task.key), []).append(task)
+        batches = [Batch(tuple(own), slot) for slot, own in by_slot.items()]
+        answers = dict(zip(by_slot, map(iter, self.side_by_side(solve, batches)), strict=True))
+        return [self._kept(task, next(answers[self._slot(task.key)])) for task in tasks]
+
+    def _slot(self, key: Hashable) -> int:
+        return self._slots.setdefault(key, len(self._slots) % self._settings.workers)
+
+    def _kept(self, task: Task, outcome: Outcome) -> Outcome:
+        method = "relaxation" if task.relaxed else "solve"
+        outcome = checked_outcome(self._subproblem, method, task, outcome)
+        return outcome if task.relaxed else self._cache.add(task, outcome)
+
     def _threads(self) -> int:
         executor = self._settings.executor
         light = self._solving_seconds < WORTH_A_THREAD * self._solved
@@ -109,6 +152,9 @@ class Dispatcher:
         )
 
     def _quickly(self, task: Task) -> Outcome | None:
+        if task.relaxed:
+            self._state.statistics.subproblem_calls += 1
+            return None
         if (known := self._cache.get(task)) is not None:
             self._state.statistics.cache_hits += 1
             return known
@@ -129,11 +175,15 @@ class Dispatcher:
         if outcome is None and budget._each and self._resisted.get(kind, 0.0) > seconds / 2:
             outcome = Outcome.unknown()  # about as much time was not enough before
         if outcome is None:
-            outcome = self.workers.solve(task, replace(budget.within(budget._each), threads=1))
+            own = replace(budget.within(budget._each), threads=1)
+            if self._warm:
+                (outcome,) = self.workers.solve_batch(Batch((task,), self._slot(task.key)), own)
+            else:
+                outcome = self.workers.solve(task, own)
             self._solved += 1
             self._solving_seconds += time.monotonic() - started
-        outcome = self._cache.add(task, checked_outcome(self._subproblem, "solve", task, outcome))
-        if budget._each and not settles(task, outcome, self._sign):
+        outcome = self._kept(task, outcome)
+        if budget._each and not task.relaxed and not settles(task, outcome, self._sign):
             spent = min(time.monotonic() - started, seconds)
             self._resisted[kind] = max(spent, self._resisted.get(kind, 0.0))
         return outcome

@@ -53,12 +53,14 @@ def merged(task: Task, old: Outcome | None, new: Outcome, sign: int) -> Outcome:
             if found is not None:
                 raise RunError(f"{task} came back once infeasible and once solved")
             return outcome
+    given = next((o.proof for o in (proof, *both) if o.proof is not None), None)
     if found is None:
-        return proof
-    status = Status.FEASIBLE
+        return proof if proof.proof is given else replace(proof, proof=given)
+    closed = any(o.status is Status.OPTIMAL and o.proof is not None for o in both)
+    status = Status.OPTIMAL if closed else Status.FEASIBLE  # duals may miss the value by rounding
     if found.value is not None and proof.bound is not None:
-        if _worse(proof.bound, found.value, sign):
+        if _worse(proof.bound, found.value + closed * sign * 1e-6 * abs(found.value), sign):
             raise RunError(f"{task} has a bound of {proof.bound} but a solution at {found.value}")
         if sign * proof.bound >= sign * found.value:
             status = Status.OPTIMAL
-    return replace(found, status=status, bound=proof.bound, core=proof.core)
+    return replace(found, status=status, bound=proof.bound, core=proof.core, proof=given)

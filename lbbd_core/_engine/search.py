@@ -9,6 +9,8 @@ from typing import Any
 
 from lbbd_core._engine.checker import Checker
 from lbbd_core._engine.state import RunState
+from lbbd_core._engine.values.checker import ValueChecker
+from lbbd_core._model.algebra import Cut
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate, Incumbent
 from lbbd_core._model.enums import StopReason
@@ -69,6 +71,15 @@ class RunSearch:
         if self.state.stop_reason is None:
             seconds = min(seconds, self._suggestion_seconds() or math.inf)
             self.checker.check_parts(parts, replace(self.state.budget, _each=seconds))
+
+    def separate(self, point: Candidate) -> tuple[list[Cut], float] | None:
+        """Cuts for a fractional point of a tree, which reach neither the master nor the run, and
+        what its objective lacks. None if the run makes no such cuts."""
+        checker, wanted = self.checker, self.problem.settings.search.fractional in (None, "tree")
+        if not (wanted and isinstance(checker, ValueChecker) and checker.separates):
+            return None
+        made, shortfall = checker.separate(point, self.budget, every=False, whole=False)
+        return [cut for cut, _ in made if cut.terms and cut.excludes(point)], shortfall
 
     def offer(self, solution: Any) -> None:
         self.state.offer_own(solution, "the master")

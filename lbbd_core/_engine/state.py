@@ -11,13 +11,14 @@ from typing import Any, Literal
 from lbbd_core._engine.answers import as_stored, named, objective_of, resolution_of, values_of
 from lbbd_core._engine.events import Events
 from lbbd_core._errors import Fault, InvalidSolution, RunError
-from lbbd_core._model.algebra import Cut
+from lbbd_core._model.algebra import Cut, Var
 from lbbd_core._model.budget import Budget, StopSignal
 from lbbd_core._model.candidate import Incumbent
 from lbbd_core._model.enums import StopReason
 from lbbd_core._model.precision import Precision, relative_gap
 from lbbd_core._model.problem import Problem, checked_objective
 from lbbd_core._model.result import Statistics, TracePoint
+from lbbd_core._model.values import MEAN
 
 
 class Abandoned(BaseException):
@@ -47,6 +48,10 @@ class RunState:
         self.suspicions: list[str] = []
         """Possible slips, which are told only if the run fails."""
         self.cuts_use_incumbent = False
+        self.noise = 0.0
+        """The relative tolerance of solutions and cuts that come from LPs."""
+        self.floorless = False
+        """Whether the problem is unbounded unless it is infeasible, so that no bound holds."""
         self._sign = problem.sense.value
         self._lower = -math.inf  # the bound, as if minimising
         self._frozen = False
@@ -145,12 +150,15 @@ class RunState:
     def _upper(self) -> float:
         return math.inf if self.incumbent is None else self._sign * self.incumbent.objective
 
-    def offer(self, solution: Any, source: str = "the start") -> float:
-        """Check a solution, keep it if it is the best, and return its objective."""
+    def offer(
+        self, solution: Any, source: str = "the start", estimates: Mapping[Var, float] | None = None
+    ) -> float:
+        """Check a solution, keep it if it is the best, and return its objective. ``estimates`` are
+        its values for the variables that the run has added to the master."""
         objective = objective_of(self.problem, solution)
         if self._sign * objective >= self._upper:
             return objective
-        values = values_of(self.problem, solution)
+        values = {**values_of(self.problem, solution), **(estimates or {})}
         incumbent = Incumbent(objective, as_stored(solution, source), values)
         if self.incumbent is None:
             self._warn_unless_storable(incumbent.solution)
@@ -164,17 +172,19 @@ class RunState:
             self.incumbent = incumbent
             self._hold_resolution(objective)
             for cut, generator in self._cuts.items():
-                self._hold_against_incumbent(cut, generator)
+                self.hold_against_incumbent(cut, generator)
             self._hold_bound(self._lower)
             self._record("incumbent")
         self.emit("lbbd_incumbent_improved", incumbent=incumbent)
         self._stop_if_close()
         return objective
 
-    def offer_own(self, solution: Any, source: str) -> None:
+    def offer_own(
+        self, solution: Any, source: str, estimates: Mapping[Var, float] | None = None
+    ) -> None:
         """Offer a solution that the problem's own code made, so that an invalid one is a bug."""
         try:
-            self.offer(solution, source)
+            self.offer(solution, source, estimates)
         except InvalidSolution as error:
             raise RunError(f"{source} gave a solution that fails the check: {error}") from error
 
@@ -182,7 +192,7 @@ class RunState:
         lower = self.precision.rounded(self._sign * bound)
         with self._lock:
             self.ensure_open()
-            if self._frozen or not lower > self._lower:
+            if self._frozen or not lower > self._lower or (self.floorless and lower < math.inf):
                 return
             if self.cuts_use_incumbent:
                 lower = min(lower, self._upper)
@@ -207,7 +217,7 @@ class RunState:
             if uses_incumbent:
                 self.cuts_use_incumbent = True
             else:
-                self._hold_against_incumbent(cut, generator)
+                self.hold_against_incumbent(cut, generator)
             self._cuts[cut] = generator
             return True
 
@@ -237,8 +247,8 @@ class RunState:
                 f"but a checked solution has objective {objective:.15g}, which is no multiple of it"
             )
 
-    def _hold_against_incumbent(self, cut: Cut, generator: str) -> None:
-        if self.incumbent is not None and cut.excludes(self.incumbent.values):
+    def hold_against_incumbent(self, cut: Cut, generator: str) -> None:
+        if self.incumbent is not None and self._removes(cut, self.incumbent.values):
             self.faulty = True
             given = {getattr(var, "name", None) for var in self.incumbent.values}
             for var in (var for var in cut.terms if var.name not in given):
@@ -247,6 +257,17 @@ class RunState:
                 f"the cut generator {generator!r} made an invalid cut: {cut} removes a checked "
                 f"solution with objective {self.incumbent.objective:.12g}"
             )
+
+    def _removes(self, cut: Cut, values: Mapping[Var, float]) -> bool:
+        if not (excludes := cut.excludes(values)) or not self.noise:
+            return excludes
+        if any(var.name == MEAN and var not in values for var in cut.terms):
+            return False  # a solution from outside comes without its tasks' values
+        parts = cut._parts(values)
+        size = sum(
+            max(abs(a), abs(part)) for a, part in zip(cut.terms.values(), parts, strict=True)
+        )
+        return cut.lower - sum(parts) > 10 * self.noise * size
 
     def _hold_bound(self, lower: float) -> None:
         if self.incumbent is not None and self.precision.passes(lower, self._upper):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from lbbd_core._engine.answers import listed
@@ -11,7 +12,8 @@ from lbbd_core._engine.outcomes import refutes
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.cuts import Conflict, Strengthener
 from lbbd_core._model.settings import StrengthenBudget
-from lbbd_core._model.subproblem import Task
+from lbbd_core._model.subproblem import Outcome, Task, Values
+from lbbd_core._model.values import easiest
 
 
 def strengthened(
@@ -21,17 +23,17 @@ def strengthened(
     budget: Budget,
     allowed: StrengthenBudget,
 ) -> Conflict:
-    prober = _Prober(conflict, dispatcher, budget.within(allowed.seconds), allowed.probes)
-    # Looked up on the class, since authors may well keep data of their own in `self.order`.
-    order = type(conflict.subproblem).order(conflict.subproblem, conflict.task)
-    order = listed(conflict.subproblem, "order", order, "items")
-    kept = frozenset(conflict.task.items)
+    kind = _Pusher if isinstance(conflict.task.items, Values) else _Prober
+    prober = kind(conflict, dispatcher, budget.within(allowed.seconds), allowed.probes)
+    order, kept = prober.order(), frozenset(prober.items)
     for strengthener in strengtheners:
         reduced = strengthener.reduce([i for i in order if i in kept], prober)
         answer = frozenset(listed(strengthener, "reduce", reduced, "items"))
         kept = answer if answer in prober.proofs else min(prober.proofs, key=len)
-    task = replace(conflict.task, items=prober.in_task_order(kept))
-    return replace(conflict, task=task, outcome=prober.proofs[kept])
+    items, outcome = prober.furthest(kept)
+    if isinstance(items, Values):  # a plane from elsewhere might not reach the candidate
+        outcome = replace(outcome, proof=conflict.outcome.proof)
+    return replace(conflict, task=replace(conflict.task, items=items), outcome=outcome)
 
 
 class _Prober:
@@ -45,10 +47,29 @@ class _Prober:
         self._budget = budget
         self._probes_left = math.inf if probes is None else probes
         self._harmless: list[frozenset[Any]] = []
-        self.proofs = {frozenset(conflict.task.items): conflict.outcome}
+        self.proofs = {frozenset(self.items): conflict.outcome}
+
+    @property
+    def items(self) -> Sequence[Any]:
+        return self._conflict.task.items
+
+    def order(self) -> Sequence[Any]:
+        # Looked up on the class, since authors may well keep data of their own in `self.order`.
+        subproblem = self._conflict.subproblem
+        order = type(subproblem).order(subproblem, self._conflict.task)
+        return listed(subproblem, "order", order, "items")
 
     def in_task_order(self, items: frozenset[Any]) -> tuple[Any, ...]:
         return tuple(item for item in self._conflict.task.items if item in items)
+
+    def furthest(self, kept: frozenset[Any]) -> tuple[tuple[Any, ...], Outcome]:
+        return self.in_task_order(kept), self.proofs[kept]
+
+    def _probe(self, items: tuple[Any, ...]) -> tuple[bool, Outcome]:
+        self._probes_left -= 1
+        task = Task(self._conflict.task.key, items, None, self._conflict.bound)
+        outcome = self._dispatcher.probe(task, self._budget)
+        return refutes(task, outcome, self._conflict.subproblem.sense.value), outcome
 
     def conflicts(self, items: Iterable[Any]) -> bool:
         subset = frozenset(items)
@@ -59,10 +80,8 @@ class _Prober:
             return False
         if self._probes_left <= 0:
             return False
-        self._probes_left -= 1
-        task = Task(self._conflict.task.key, self.in_task_order(subset), None, self._conflict.bound)
-        outcome = self._dispatcher.probe(task, self._budget)
-        if refutes(task, outcome, self._conflict.subproblem.sense.value):
+        refuted, outcome = self._probe(self.in_task_order(subset))
+        if refuted:
             self.proofs[subset] = outcome
         elif outcome.found:
             self._harmless.append(subset)
@@ -79,3 +98,57 @@ class _Prober:
         if proof is None or proof.core is None:
             return None
         return self.in_task_order(subset.intersection(proof.core))
+
+
+class _Pusher(_Prober):
+    """For values. Its items are the inputs that could be easier, and to drop one is to make it as
+    easy as it gets. Each integer that stays is then pushed as far as the conflict lasts."""
+
+    @cached_property
+    def _ends(self) -> dict[Any, float]:
+        values, domain = self._values, self._conflict.domain
+        ends = (
+            (var, easiest(sign, domain(var)), value)
+            for var, sign, value in zip(values.variables, values.signs, values, strict=True)
+            if sign
+        )
+        return {
+            var: round(end) if domain(var).integer else end
+            for var, end, value in ends
+            if math.isfinite(end) and end != value
+        }
+
+    @property
+    def _values(self) -> Values:
+        assert isinstance(self._conflict.task.items, Values)
+        return self._conflict.task.items
+
+    @property
+    def items(self) -> Sequence[Any]:
+        return [*self._ends]
+
+    def order(self) -> Sequence[Any]:
+        return self.items
+
+    def in_task_order(self, items: frozenset[Any]) -> Values:
+        pairs = zip(self._values.variables, self._values, strict=True)
+        return self._values.at(v if var in items else self._ends.get(var, v) for var, v in pairs)
+
+    def core(self, items: Iterable[Any]) -> Sequence[Any] | None:
+        proof = self.proofs.get(subset := frozenset(items))
+        return None if proof is None or proof.core is None else [*subset.intersection(proof.core)]
+
+    def furthest(self, kept: frozenset[Any]) -> tuple[tuple[Any, ...], Outcome]:
+        values, outcome = self.in_task_order(kept), self.proofs[kept]
+        for k, var in enumerate(values.variables):
+            if var in kept and self._conflict.domain(var).integer:
+                beyond = self._ends[var] + values.signs[k]
+                while abs(beyond - values[k]) > 1 and self._probes_left > 0:
+                    middle = (beyond + values[k]) // 2
+                    refuted, answer = self._probe(
+                        pushed := values.at((*values[:k], middle, *values[k + 1 :]))
+                    )
+                    values, outcome, beyond = (
+                        (pushed, answer, beyond) if refuted else (values, outcome, middle)
+                    )
+        return values, outcome

@@ -14,9 +14,9 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from lbbd_core._errors import RunError, warn
 from lbbd_core._masters.matrix import Matrix
-from lbbd_core._masters.reader import quiet_pyomo
 from lbbd_core._masters.solver import Session, Solved, Solver
 from lbbd_core._model.budget import Budget
+from lbbd_core._pyomo.reader import quiet_pyomo
 
 Ending = pyo.TerminationCondition
 _FOUND = (Ending.optimal, Ending.globallyOptimal, Ending.locallyOptimal, Ending.feasible)

@@ -12,11 +12,9 @@ from fractions import Fraction
 from functools import cached_property
 
 from lbbd_core._errors import RunError
-from lbbd_core._masters.row import Row
 from lbbd_core._model.algebra import Domain, Var
+from lbbd_core._pyomo.row import INFINITE, Row
 
-INFINITE = 1e20
-"""Solvers take a bound or a side of this size for none."""
 TINY = 1e-8
 """Solvers delete coefficients of about a tenth of this."""
 BIG = 1e5

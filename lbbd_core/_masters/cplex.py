@@ -14,11 +14,11 @@ from cplex.exceptions import CplexError, error_codes
 from lbbd_core._errors import RunError
 from lbbd_core._masters.lazy import Ending, LazySolver, finite_bound
 from lbbd_core._masters.options import cplex_name
-from lbbd_core._masters.row import Row
 from lbbd_core._masters.sigint import sigint_restorer
 from lbbd_core._masters.solver import Session
 from lbbd_core._masters.tree import Tree
 from lbbd_core._model.algebra import Domain
+from lbbd_core._pyomo.row import Row
 
 _PROVEN = 101
 _ENDINGS = {

@@ -12,10 +12,10 @@ from gurobipy import GRB
 
 from lbbd_core._errors import RunError
 from lbbd_core._masters.lazy import Ending, LazySolver, finite_bound
-from lbbd_core._masters.row import Row
 from lbbd_core._masters.solver import Session
 from lbbd_core._masters.tree import Tree
 from lbbd_core._model.algebra import Domain
+from lbbd_core._pyomo.row import Row
 
 _SENSES = {"E": GRB.EQUAL, "G": GRB.GREATER_EQUAL, "L": GRB.LESS_EQUAL}
 _LIMITS = (

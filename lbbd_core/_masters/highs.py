@@ -37,7 +37,7 @@ class Highs(Solver):
 
     def __init__(self, matrix: Matrix, options: Mapping[str, Any]) -> None:
         super().__init__(matrix, options)
-        self._highs = _loaded(matrix)
+        self._highs = loaded(matrix)
         self._started_from: Incumbent | None = None
         self._start: Sequence[float] | None = None
         self._integral = any(domain.integer for domain in matrix.domains)
@@ -52,7 +52,7 @@ class Highs(Solver):
 
     def solve(self, session: Session) -> Solved:
         highs = self._highs
-        _add_rows(highs, self.take_new_rows())
+        add_rows(highs, self.take_new_rows())
         self._warm_start(session)
         # The limit of an LP is held against a clock that adds up over re-solves; a MIP's is not.
         spent = 0.0 if self._integral else highs.getRunTime()
@@ -116,7 +116,7 @@ def complete(
         return [pinned[column] for column in range(len(pinned))]
 
     def work() -> Sequence[float] | None:
-        highs = _loaded(matrix)
+        highs = loaded(matrix)
         values = np.array([*pinned.values()], dtype=float)
         highs.changeColsBounds(len(pinned), np.array([*pinned], dtype=np.int32), values, values)
         _configure(highs, budget, {"threads": 1, "mip_max_nodes": nodes or highspy.kHighsIInf})
@@ -127,7 +127,7 @@ def complete(
     return in_thread(work).result()  # HiGHS fixes its thread count once per calling thread
 
 
-def _loaded(matrix: Matrix) -> highspy.Highs:
+def loaded(matrix: Matrix, integral: bool = True) -> highspy.Highs:
     highs = highspy.Highs()
     highs.silent()
     count = len(matrix.keys)
@@ -135,12 +135,12 @@ def _loaded(matrix: Matrix) -> highspy.Highs:
     lower, upper, integer = (np.array(part) for part in zip(*matrix.domains, strict=True))
     _checked(highs.addVars(count, lower, upper), "variables")
     _checked(highs.changeColsCost(count, columns, np.array(matrix.costs)), "objective")
-    highs.changeColsIntegrality(count, columns, integer.astype(np.uint8))
-    _add_rows(highs, matrix.rows)
+    highs.changeColsIntegrality(count, columns, (integer & integral).astype(np.uint8))
+    add_rows(highs, matrix.rows)
     return highs
 
 
-def _add_rows(highs: highspy.Highs, rows: Sequence[Row]) -> None:
+def add_rows(highs: highspy.Highs, rows: Sequence[Row]) -> None:
     starts = [0, *accumulate(len(row.columns) for row in rows)]
     status = highs.addRows(
         len(rows),

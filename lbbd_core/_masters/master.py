@@ -13,7 +13,7 @@ from typing import Any
 from lbbd_core._errors import InvalidSolution, RunError
 from lbbd_core._masters.choice import choose, plain_choice
 from lbbd_core._masters.conditioning import refuse_big_ms, too_big
-from lbbd_core._masters.matrix import Matrix, Row
+from lbbd_core._masters.matrix import Matrix, Row, read_model
 from lbbd_core._masters.solver import Session, Solved, Solver
 from lbbd_core._model.algebra import TOLERANCE, Cut, Domain, Var
 from lbbd_core._model.budget import Budget
@@ -43,7 +43,7 @@ class PyomoMaster(Master):
         self._lazy_cuts = False
 
     def load(self, notify: Callable[[str], None]) -> None:
-        importlib.import_module("lbbd_core._masters.reader")
+        importlib.import_module("lbbd_core._pyomo.reader")
         self._choice.solver._load(notify)
 
     def add_cut(self, cut: Cut) -> None:
@@ -131,8 +131,7 @@ class PyomoMaster(Master):
 
     @cached_property
     def _matrix(self) -> Matrix:
-        from lbbd_core._masters.components import refuse_unless_model
-        from lbbd_core._masters.reader import read_model
+        from lbbd_core._pyomo.components import refuse_unless_model
 
         model = self._model = self._build()  # kept, or its rows lose their names
         refuse_unless_model(model, _name_of(self._build, self._problem))

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from lbbd_core._errors import RunError
 from lbbd_core._masters.conditioning import HUGE, Conditioner, big_m, capped_penalties
 from lbbd_core._masters.lookup import unknown_variable
-from lbbd_core._masters.row import Row
 from lbbd_core._model.algebra import Cut, Domain, Var
 from lbbd_core._model.candidate import Candidate
+from lbbd_core._pyomo.row import Row
 
 __all__ = ["Matrix", "Row"]
 
@@ -39,6 +39,8 @@ class Matrix:
         self.domains = list(domains.values())
         self.priorities = dict(priorities or {})
         self.sign, self.resolution = sign, resolution
+        self.fine = False
+        """Whether its cuts need a closer tolerance than a solver's relative one."""
         self._column_of_key = {key: column for column, key in enumerate(self.keys)}
         self._left_out = left_out or {}
 
@@ -70,6 +72,29 @@ class Matrix:
             for c, d in enumerate(self.domains)
         ]
         return narrowed
+
+    def rebuilt(
+        self, domains: Mapping[Var, Domain], rows: Iterable[Row], costs: Mapping[int, float]
+    ) -> Matrix:
+        """With further columns and rows, for cuts from duals."""
+        more: dict[str, Any] = {"priorities": self.priorities, "left_out": self._left_out}
+        larger = Matrix(
+            domains,
+            rows,
+            costs,
+            offset=self._offset,
+            sign=self.sign,
+            resolution=self.resolution,
+            **more,
+        )
+        larger.contradictory |= self.contradictory
+        larger.fine = True
+        return larger
+
+    @property
+    def scale(self) -> float:
+        """What the solver makes of one unit of the objective."""
+        return abs(self._factor)
 
     def from_solver(self, objective: float) -> float:
         return objective / self._factor + self._offset
@@ -130,6 +155,15 @@ class Matrix:
             }
         )
 
+    def fractional(self, point: Sequence[float]) -> Candidate:
+        values = (min(max(v, d.lower), d.upper) for v, d in zip(point, self.domains, strict=True))
+        return Candidate(
+            {
+                var: round(v) if abs(math.remainder(v, 1)) < 1e-9 else v
+                for var, v in zip(self.keys, values, strict=True)
+            }
+        )
+
     def pinned(self, values: Mapping[Var, float]) -> dict[int, float]:
         """The columns that ``values`` fix: all those of each family that they mention."""
         families = {var.name for var in values}
@@ -146,6 +180,14 @@ class Matrix:
         self.costs = [costs.get(c, 0.0) * self._factor + 0.0 for c in range(len(self.keys))]
         self.noise = 4e-15 * largest * abs(self._factor)
         """What rounding alone may add to a solver's bound, beside the largest cost."""
+
+
+def read_model(model: Any, resolution: float) -> Matrix:
+    from lbbd_core._pyomo.reader import read_parts
+
+    domains, rows, costs, offset, sign, priorities, left_out = read_parts(model)
+    more: dict[str, Any] = {"priorities": priorities, "left_out": left_out}
+    return Matrix(domains, rows, costs, offset=offset, sign=sign, resolution=resolution, **more)
 
 
 def _snapped(value: float) -> float:

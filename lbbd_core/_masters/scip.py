@@ -12,6 +12,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE
 
 from lbbd_core._errors import RunError
 from lbbd_core._masters.matrix import Matrix, Row
+from lbbd_core._masters.separation import Separator
 from lbbd_core._masters.solver import Session, Solved, Solver
 
 _LAST = -9_000_000
@@ -38,6 +39,8 @@ class Scip(Solver):
         model.hideOutput()
         model.setParam("misc/catchctrlc", False)
         model.setParam("misc/scaleobj", False)  # it loses a step of 1 beside costs of 1e10
+        if matrix.fine:
+            model.setParam("numerics/feastol", 1e-8)
         self.variables = [
             model.addVar(
                 vtype="B" if domain.binary else "I" if domain.integer else "C",
@@ -75,7 +78,7 @@ class Scip(Solver):
 
     def branch_and_check(self, session: Session) -> Solved:
         self._watcher.hands_over_solutions = False  # each has been through the checker already
-        checks = _Checks(self)
+        checks = _Checks(self, session)
         self.model.includeConshdlr(
             checks,
             "lbbd",
@@ -162,8 +165,8 @@ class _Watcher(pyscipopt.Eventhdlr):  # type: ignore[misc]
 class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
     """The subproblems, as one constraint that SCIP cannot see into."""
 
-    def __init__(self, scip: Scip) -> None:
-        self._scip = scip
+    def __init__(self, scip: Scip, session: Session) -> None:
+        self._scip, self._separator = scip, Separator(scip.matrix, session)
 
     def conslock(self, constraint: Any, locktype: int, positive: int, negative: int) -> None:
         for variable in self._scip.variables:
@@ -182,7 +185,24 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
         added = False
         with self._scip.session.callback(self._scip.interrupt):
             added = self._add_waiting_cuts()
+            if not added and self._separated():
+                return {"result": SCIP_RESULT.SEPARATED}
         return {"result": SCIP_RESULT.CONSADDED if added else SCIP_RESULT.DIDNOTFIND}
+
+    def _separated(self) -> bool:
+        """These cuts are rows of the LP alone, which SCIP drops once they have been slack."""
+        scip, model = self._scip, self.model
+        rows = self._separator.rows(model.getCurrentNode().getNumber(), lambda: scip.point(None))
+        for row in rows:
+            cut = model.createEmptyRowUnspec(lhs=row.lower, local=False, removable=True)
+            model.cacheRowExtensions(cut)
+            for column, a in zip(row.columns, row.coefficients, strict=True):
+                model.addVarToRow(cut, model.getTransformedVar(scip.variables[column]), a)
+            model.flushRowExtensions(cut)
+            model.addCut(cut, forcecut=True)
+            model.addPoolCut(cut)
+            model.releaseRow(cut)
+        return bool(rows)
 
     def consenfolp(self, constraints: Any, useful: int, infeasible: bool) -> dict[str, Any]:
         return {"result": SCIP_RESULT.INFEASIBLE if infeasible else self._enforce()}
@@ -220,6 +240,8 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
     def _worth_checking(self, point: Sequence[float], completely: bool) -> bool:
         """SCIP also asks about points that are fractional, or that it has already refused."""
         matrix = self._scip.matrix
+        if matrix.fine and matrix.objective(point) >= self._scip.session.cutoff():
+            return False
         for value, domain in zip(point, matrix.domains, strict=True):
             if domain.integer and abs(value - round(value)) > 1e-5:
                 return False

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd_core._masters.conditioning import big_m
-from lbbd_core._masters.row import Row
 from lbbd_core._masters.solver import Session, Solver
 from lbbd_core._model.algebra import TOLERANCE
+from lbbd_core._pyomo.row import Row
 
 PATIENCE = 5
 """How often a point that barely breaks a cut may come back, before the solver has its way."""

@@ -13,11 +13,11 @@ from xpress import SolStatus, SolveStatus, StopType
 from lbbd_core._errors import RunError
 from lbbd_core._masters.lazy import Ending, LazySolver, finite_bound
 from lbbd_core._masters.options import xpress_name
-from lbbd_core._masters.row import Row
 from lbbd_core._masters.sigint import sigint_restorer
 from lbbd_core._masters.solver import Session
 from lbbd_core._masters.tree import Tree
 from lbbd_core._model.algebra import Domain
+from lbbd_core._pyomo.row import Row
 
 _ERRORS = (xpress.SolverError, xpress.ModelError, xpress.InterfaceError)
 _COMPLETED = {

@@ -13,6 +13,7 @@ TOLERANCE = 1e-6
 """How far a point may miss a cut and still satisfy it."""
 
 _NESTED = (tuple, list)
+_STEP = "lbbd_from_"
 
 
 class _Arithmetic:
@@ -136,9 +137,12 @@ class Cut:
 
     def excludes(self, values: Mapping[Var, float]) -> bool:
         """Whether a point breaks the cut. A variable that the point leaves out is 0."""
-        parts = [a * values.get(var, 0.0) for var, a in self.terms.items()]
+        parts = self._parts(values)
         rounding = 1e-12 * sum(map(abs, parts))
         return math.fsum(parts) < self.lower - TOLERANCE - rounding
+
+    def _parts(self, values: Mapping[Var, float]) -> list[float]:
+        return [a * (values.get(var) or step_at(var, values)) for var, a in self.terms.items()]
 
     def __hash__(self) -> int:
         return self._hash
@@ -169,6 +173,23 @@ class Domain(NamedTuple):
     @property
     def binary(self) -> bool:
         return self.integer and self.lower >= 0 and self.upper <= 1
+
+
+def at_least(var: Var, value: int) -> Var:
+    """The binary that says whether an integer reaches a value. A run adds it to its master."""
+    return Var(f"{_STEP}{value}:{var.name}", var.index)
+
+
+def is_step(var: Var) -> bool:
+    return var.name.startswith(_STEP)
+
+
+def step_at(var: Var, values: Mapping[Var, float]) -> float:
+    """The value of a variable that a point leaves out: 0, unless it follows from an integer."""
+    if not var.name.startswith(_STEP):
+        return 0.0
+    value, _, name = var.name.removeprefix(_STEP).partition(":")
+    return float(values.get(Var(name, var.index), 0) > int(value) - 0.5)
 
 
 def _flat(index: Iterable[Any]) -> tuple[Any, ...]:

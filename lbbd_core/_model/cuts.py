@@ -11,7 +11,8 @@ from lbbd_core._errors import RunError
 from lbbd_core._model.algebra import Cut, Domain, Linear, Var
 from lbbd_core._model.candidate import Candidate, Incumbent
 from lbbd_core._model.problem import Problem
-from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._model.subproblem import Outcome, Subproblem, Task, Values
+from lbbd_core._model.values import departures
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,14 @@ class Conflict:
         """An expression that is 0 wherever the proof applies, and at least 1 elsewhere.
 
         It counts the task's items that are taken away and, unless the subproblem is monotone,
-        the other items that are added.
+        the other items that are added. For values, it counts the inputs that become easier.
         """
         return changes_of(self.task, self.subproblem, self.domain)
 
 
 def changes_of(task: Task, subproblem: Subproblem, domain: Callable[[Var], Domain]) -> Linear:
+    if isinstance(task.items, Values):
+        return departures(task.items, domain)
     variables = subproblem.variables(task.key)
     name = type(subproblem).__name__
     if variables is None:
@@ -79,6 +82,9 @@ class CutGenerator(ABC):
 
     uses_incumbent: ClassVar[bool] = False
     """Whether its cuts may also remove solutions that are no better than the incumbent."""
+
+    at_fractional_points: ClassVar[bool] = False
+    """Whether it also answers the conflicts of relaxations at points that are not whole."""
 
     def __init__(self, problem: Problem[Any]) -> None:
         self.problem = problem

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, Generic, SupportsFloat, TypeVar, cast
 
@@ -109,12 +110,27 @@ class Problem(ABC, Generic[InstanceT]):
         """A quick solution to start from, such as a greedy one, or None. It is checked."""
         return None
 
+    def whole_model(self) -> tuple[Any, Callable[[Any], Any]] | None:
+        """One Pyomo or CP-SAT model of the whole problem, and a function that makes a solution of
+        a ``Candidate`` or of the CP-SAT solver. It gives the problem the preset ``whole``."""
+        return None
+
     def describe(self, solution: Any) -> Iterable[str]:
         """A solution as lines of plain text."""
         text = yaml.safe_dump(
             solution, default_flow_style=None, sort_keys=False, allow_unicode=True
         )
         return text.splitlines()
+
+
+def presets_of(problem: type[Problem[Any]]) -> Mapping[str, Mapping[str, Any]]:
+    """With ``whole`` last, if the problem has a whole model and no other use for the word."""
+    named = "whole" in (*(problem.presets or ()), *problem.models)
+    method = problem.whole_model
+    ours = inspect.isfunction(method) and len(inspect.signature(method).parameters) == 1
+    if named or method is Problem.whole_model or not ours:
+        return problem.presets or {}
+    return {**(problem.presets or {}), "whole": {"master": {"model": "whole"}}}
 
 
 def checked_objective(problem: Problem[Any], solution: Any) -> float:

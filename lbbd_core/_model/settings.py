@@ -46,7 +46,7 @@ class StrengthenBudget(_Section):
 
 
 class SearchSettings(_Section):
-    """None leaves it open: the first three are then on, and the others under ``auto``."""
+    """None leaves it open: docs/settings.md has the defaults."""
 
     alike: bool | None = None
     dominance: bool | None = None
@@ -54,6 +54,10 @@ class SearchSettings(_Section):
     defer: bool | None = None
     repair: bool | None = None
     neighbourhoods: bool | None = None
+
+    cut_groups: Annotated[int, Field(ge=1)] | Literal["each"] | None = None
+    fractional: Literal["none", "root", "tree"] | None = None
+    stabilise: bool | None = None
 
 
 class Settings(_Section):

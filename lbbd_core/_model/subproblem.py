@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from lbbd_core._model.algebra import Var
@@ -13,27 +13,65 @@ from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.enums import Sense, Status
 
 
+class Values(tuple[float, ...]):
+    """The items of a task that depends on values: a number for each of ``variables``. ``signs``
+    has 1 where more helps, -1 where it hurts, and otherwise 0."""
+
+    variables: tuple[Var, ...]
+    signs: tuple[int, ...]
+
+    def __new__(
+        cls, numbers: Iterable[float], variables: tuple[Var, ...], signs: tuple[int, ...]
+    ) -> Values:
+        made = super().__new__(cls, numbers)
+        made.variables, made.signs = variables, signs
+        return made
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Values, (tuple(self), self.variables, self.signs)
+
+    def at(self, numbers: Iterable[float]) -> Values:
+        return Values(numbers, self.variables, self.signs)
+
+    def no_harder_than(self, other: Sequence[float]) -> bool:
+        triples = zip(self.signs, self, other, strict=True)
+        return all(sign * (own - its) > 0 or own == its for sign, own, its in triples)
+
+
 @dataclass(frozen=True)
 class Task:
     """One piece of a candidate. ``key`` and ``items`` are hashable, and alone fix its answer.
 
-    The other two fields say how much of that answer is wanted. A subproblem may ignore them, and
+    The other fields say how much of that answer is wanted. A subproblem may ignore them, and
     always solve to the optimum.
 
     - ``allowance``: the value that the master assumed. Any solution at least this good will do;
       failing that, the optimum is wanted.
     - ``threshold``: a solution strictly better than this, or a proof that there is none, will do.
+    - ``relaxed``: it goes to ``ValueSubproblem.relaxation``, and its values may be fractional.
     """
 
     key: Any
     items: tuple[Any, ...]
     allowance: float | None = None
     threshold: float | None = None
+    relaxed: bool = False
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "items", tuple(self.items))
+        if type(self.items) is not Values:
+            object.__setattr__(self, "items", tuple(self.items))
+
+    @property
+    def values(self) -> Candidate:
+        """The inputs of a ``ValueSubproblem``'s task."""
+        if not isinstance(self.items, Values):
+            raise AttributeError("only the task of a ValueSubproblem has values")
+        return Candidate(dict(zip(self.items.variables, self.items, strict=True)))
 
     def __str__(self) -> str:
+        if isinstance(self.items, Values):
+            text = repr(self.values)
+            return f"task {self.key} at {text if len(text) < 200 else text[:200] + '...'}"
         shown = ", ".join(map(str, self.items[:12])) + (", ..." if len(self.items) > 12 else "")
         return f"task {self.key} with items [{shown}]"
 
@@ -44,6 +82,7 @@ class Outcome:
     at ``value``). Cuts rest on the first alone, and incumbents on the second alone.
 
     ``core`` may name some of the items that are enough for the proof. It is checked before use.
+    ``proof`` is for the cut generators: duals, a ray, or anything else that pickles.
     """
 
     status: Status
@@ -51,27 +90,37 @@ class Outcome:
     value: float | None = None
     bound: float | None = None
     core: tuple[Any, ...] | None = None
+    proof: Any = field(default=None, compare=False, repr=False)
 
     @classmethod
-    def optimal(cls, solution: Any, value: float) -> Outcome:
-        return cls(Status.OPTIMAL, solution, value, value)
+    def optimal(cls, solution: Any, value: float, *, proof: Any = None) -> Outcome:
+        return cls(Status.OPTIMAL, solution, value, value, proof=proof)
 
     @classmethod
     def feasible(
-        cls, solution: Any, value: float | None = None, bound: float | None = None
+        cls,
+        solution: Any,
+        value: float | None = None,
+        bound: float | None = None,
+        *,
+        proof: Any = None,
     ) -> Outcome:
         """A solution that is not proven best, or any solution where there is no objective."""
-        return cls(Status.FEASIBLE, solution, value, bound)
+        return cls(Status.FEASIBLE, solution, value, bound, proof=proof)
 
     @classmethod
-    def infeasible(cls, core: Iterable[Any] | None = None) -> Outcome:
+    def infeasible(cls, core: Iterable[Any] | None = None, *, proof: Any = None) -> Outcome:
         """Proven to have no solution. Running out of time is ``unknown``."""
-        return cls(Status.INFEASIBLE, core=None if core is None else tuple(core))
+        return cls(Status.INFEASIBLE, core=None if core is None else tuple(core), proof=proof)
 
     @classmethod
-    def unknown(cls, bound: float | None = None, core: Iterable[Any] | None = None) -> Outcome:
+    def unknown(
+        cls, bound: float | None = None, core: Iterable[Any] | None = None, *, proof: Any = None
+    ) -> Outcome:
         """No solution was found, though a bound may have been proven."""
-        return cls(Status.UNKNOWN, bound=bound, core=None if core is None else tuple(core))
+        return cls(
+            Status.UNKNOWN, bound=bound, core=None if core is None else tuple(core), proof=proof
+        )
 
     @property
     def found(self) -> bool:

@@ -39,6 +39,8 @@ class Checkpoint:
             "cuts": sorted(settings.cuts),
             "strengthen": list(settings.strengthen),
         }
+        if settings.search.cut_groups is not None:  # the cuts are on the groups' estimates
+            self._identity["search.cut_groups"] = settings.search.cut_groups
         self._stored = self._read() if path.exists() else None
         check_writable(path)
         self._restored = False
@@ -115,7 +117,7 @@ class Checkpoint:
             raise self._refusal(f"format {stored.get('format')!r} needs a later lbbd")
         if stored.pop("checksum", None) != _checksum(stored):
             raise self._refusal("the checkpoint is damaged: its checksum does not match")
-        for key, before in stored["fingerprint"].items():
+        for key, before in {"search.cut_groups": None, **stored["fingerprint"]}.items():
             if (now := self._identity.get(key)) != before:
                 change = "another instance" if key == "instance" else f"{key} {before}, not {now}"
                 raise self._refusal(f"the checkpoint was made with {change}")

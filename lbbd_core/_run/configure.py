@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from lbbd_core._errors import InputError, unknown_name
 from lbbd_core._model.cuts import CutGenerator, Strengthener
-from lbbd_core._model.problem import Problem
+from lbbd_core._model.problem import Problem, presets_of
 from lbbd_core._model.result import Result
 from lbbd_core._model.settings import MasterSettings, SearchSettings, Settings
 from lbbd_core._run.defaults import AUTO
@@ -144,12 +144,12 @@ class Configuration:
         problem = self.problem
         preset = given.get("preset") or next(iter(problem.presets), None)
         if preset is not None:
-            self._known("preset", preset, problem.presets, "preset")
+            self._known("preset", preset, presets_of(problem), "preset")
         defaults = {
             "model": next(iter(problem.models), None),
             "relaxation": next(iter(problem.relaxations), None),
         }
-        bundle = {} if preset is None else problem.presets[preset]
+        bundle = {} if preset is None else presets_of(problem)[preset]
         chosen = _merged([bundle, given, {"preset": preset}])
         self.given = set(chosen)
         """The settings that the preset or the user names."""
@@ -160,7 +160,8 @@ class Configuration:
     def _check_names(self) -> None:
         settings, problem = self.settings, self.problem
         if settings.master.model is not None:
-            self._known("master model", settings.master.model, problem.models, "master", "model")
+            models = [*problem.models, *presets_of(problem).keys() - set(problem.presets or ())]
+            self._known("master model", settings.master.model, models, "master", "model")
         if (relaxation := settings.master.relaxation) is not None:
             self._known("relaxation", relaxation, problem.relaxations, "master", "relaxation")
         self.registry.adopt(problem, CutGenerator, settings.cuts)

@@ -9,6 +9,7 @@ from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._model.master import Master
 from lbbd_core._model.settings import Settings
 from lbbd_core._model.subproblem import Subproblem
+from lbbd_core._model.values import ValueSubproblem
 from lbbd_core.subproblems._ready import Ready
 
 AUTO: dict[str, Any] = {
@@ -26,12 +27,16 @@ def completed(
     chosen: dict[str, Any] = {}
     if ready:
         chosen["cuts"] = ("structural",)
-    if auto and subproblem.monotone:
+    values = isinstance(subproblem, ValueSubproblem)
+    if isinstance(subproblem, ValueSubproblem):
+        chosen["cuts"] = subproblem._default_cuts()
+    if auto and (subproblem.monotone or (values and chosen["cuts"] == ("nogood",))):
         chosen["strengthen"] = ("deletion",)
     if auto and type(master).branch_and_check is Master.branch_and_check:
         chosen["engine"] = "loop"
     chosen = {key: value for key, value in chosen.items() if key not in given}
-    if auto and isinstance(master, PyomoMaster):
-        unset = (name for name, value in settings.search if value is None)
+    if auto and isinstance(master, PyomoMaster) and not values:
+        names = ("alike", "dominance", "quick_cpsat", "defer", "repair", "neighbourhoods")
+        unset = (name for name in names if getattr(settings.search, name) is None)
         chosen["search"] = settings.search.model_copy(update=dict.fromkeys(unset, True))
     return settings.model_copy(update=chosen)

@@ -16,6 +16,8 @@ from lbbd_core._engine.engines import ENGINES
 from lbbd_core._engine.events import Events
 from lbbd_core._engine.slips.members import review, unfinished, unfinished_in
 from lbbd_core._engine.state import RunState
+from lbbd_core._engine.values.checker import ValueChecker
+from lbbd_core._engine.whole import NoTasks, Whole
 from lbbd_core._errors import (
     InputError,
     InvalidSolution,
@@ -31,6 +33,7 @@ from lbbd_core._model.master import Master
 from lbbd_core._model.problem import Problem, checked_objective
 from lbbd_core._model.result import Result
 from lbbd_core._model.subproblem import Subproblem
+from lbbd_core._model.values import ValueSubproblem, is_ordered
 from lbbd_core._run.checkpoint import Checkpoint
 from lbbd_core._run.configure import Configuration
 from lbbd_core._run.defaults import completed
@@ -78,13 +81,14 @@ class Job:
     def _set_up(self, configuration: Configuration) -> None:
         settings, registry = configuration.settings, configuration.registry
         self.problem = load_problem(configuration)
+        whole = settings.master.model == "whole" and "whole" not in self.problem.models
         try:
-            self.master: Master = self._part("master", Master)
+            self.master: Master = Whole(self.problem) if whole else self._part("master", Master)
         except InputError as error:  # a master knows the setting, but not which file gave it
             if error.file is None and error.place and error.place.startswith("setting "):
                 configuration.refuse(error.cause, *error.place.split(" ", 1)[1].split(".", 2))
             raise
-        self.subproblem: Subproblem = self._part("subproblem", Subproblem)
+        self.subproblem: Subproblem = NoTasks() if whole else self._part("subproblem", Subproblem)
         settings = completed(settings, configuration.given, self.master, self.subproblem)
         self.problem.settings = settings
         generators = registry.cut_generators(type(self.problem))
@@ -139,8 +143,8 @@ class Job:
         state.suspicions += self._suspicions
         for warning in self.warnings:
             state.events.announce(warning)
-        checker = Checker(state, self.master, self.subproblem, self.generators, self.strengtheners)
-        checker.master = composed(self.problem, self.master, self.subproblem)
+        checker = self.checker(state)
+        checker.master = composed(self.problem, self.master, checker)
         with on_signals(lambda: state.stop(StopReason.INTERRUPTED)):
             failure = self._supervised(state, checker)
             if isinstance(failure, RunError) and len(failure.args) == 1:
@@ -157,6 +161,12 @@ class Job:
         if failure is not None:
             raise failure
         return result
+
+    def checker(self, state: RunState) -> Checker:
+        methods = self.generators, self.strengtheners
+        if isinstance(self.subproblem, ValueSubproblem):
+            return ValueChecker(state, self.master, self.subproblem, *methods)
+        return Checker(state, self.master, self.subproblem, *methods)
 
     def _supervised(self, state: RunState, checker: Checker) -> LbbdError | None:
         try:
@@ -224,7 +234,7 @@ class Job:
         has_tree = type(self.master).branch_and_check is not Master.branch_and_check
         if settings.engine == "branch-and-check" and not has_tree:
             refuse("this master has no tree to check candidates in; use `engine: loop`", "engine")
-        if self.strengtheners and not self.subproblem.monotone:
+        if self.strengtheners and not is_ordered(self.subproblem):
             refuse(
                 f"strengthening needs a monotone subproblem, and that of {settings.problem!r} is "
                 "not, at least on this instance; use `strengthen: none`",
@@ -233,6 +243,14 @@ class Job:
         for name in ("repair", "neighbourhoods"):
             if getattr(settings.search, name) and not isinstance(self.master, PyomoMaster):
                 refuse("this needs a PyomoMaster, to read its rows", "search", name)
+        values = isinstance(self.subproblem, ValueSubproblem)
+        if values and self.subproblem.monotone:
+            raise InputError(
+                f"{named(self.subproblem, 'monotone')} is for items; its `inputs` give the effects"
+            )
+        for name in ("defer", "repair", "neighbourhoods") if values else ():
+            if getattr(settings.search, name):
+                refuse("this needs a subproblem with items, and not with values", "search", name)
         if settings.scheduler is not None and settings.executor != "dask":
             refuse("a scheduler is used only with `executor: dask`", "scheduler")
         if settings.executor == "dask" and (cause := refusal(settings.scheduler or LOCAL)):

@@ -14,6 +14,7 @@ from typing import Any
 
 import pluggy
 
+from lbbd_core._cuts.benders import Benders, LShaped, Pareto
 from lbbd_core._cuts.nogood import NoGood
 from lbbd_core._cuts.strengtheners import STRENGTHENERS
 from lbbd_core._engine.slips.members import unfinished
@@ -31,6 +32,7 @@ _OFFERS: dict[str, type] = {
     "lbbd_strengtheners": Strengthener,
     "lbbd_solvers": Solver,
 }
+READY: tuple[type[CutGenerator], ...] = (NoGood, Structural, Benders, Pareto, LShaped)
 
 
 class Registry:
@@ -48,7 +50,7 @@ class Registry:
         self.files: dict[str, PluginFile] = {}
         self._offered: dict[type, list[Any]] = {
             Problem: [],
-            CutGenerator: [NoGood, Structural],
+            CutGenerator: list(READY),
             Strengthener: list(STRENGTHENERS),
             Solver: [],
         }
@@ -109,9 +111,9 @@ class Registry:
         raise InputError(unknown_name("problem", name, self.problem_names()))
 
     def cut_generators(self, problem: type[Problem[Any]]) -> dict[str, type[CutGenerator]]:
-        ready, others = self._offered[CutGenerator][:2], self._offered[CutGenerator][2:]
+        others = self._offered[CutGenerator][len(READY) :]
         fitting = [g for g in others if not g.problems or problem.name in g.problems]
-        return {g.name: g for g in (*ready, *problem.cut_generators, *fitting)}
+        return {g.name: g for g in (*READY, *problem.cut_generators, *fitting)}
 
     def strengtheners(self) -> dict[str, type[Strengthener]]:
         return self._by_name(Strengthener)

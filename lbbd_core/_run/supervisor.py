@@ -15,7 +15,6 @@ from contextlib import contextmanager
 
 from lbbd_core._engine.state import RunState
 from lbbd_core._model.enums import StopReason
-from lbbd_core._model.subproblem import Task
 from lbbd_core._workers.grace import Grace
 from lbbd_core._workers.shutdown import guard_shutdown
 from lbbd_core._workers.threads import in_thread
@@ -27,7 +26,7 @@ GRACE = 0.7
 _POOLS = ("multiprocessing.pool", "concurrent.futures.process")
 
 
-def supervise(work: Callable[[], None], state: RunState, running: Sequence[Task]) -> Task | None:
+def supervise(work: Callable[[], None], state: RunState, running: Sequence[object]) -> object:
     """Run ``work`` and raise what it raises, or leave it behind if it does not stop.
 
     Return the task, of those ``running``, that ignored the time limit, if any did. That is an
@@ -35,7 +34,7 @@ def supervise(work: Callable[[], None], state: RunState, running: Sequence[Task]
     """
     guard_shutdown()
     future = in_thread(work)
-    grace, late = None, list[Task]()
+    grace, late = None, list[object]()
     while not wait([future], timeout=TICK).done:
         if state.budget.expired():
             state.stop(StopReason.TIME_LIMIT)  # an earlier reason stands

@@ -12,7 +12,8 @@ from typing import Any
 import cloudpickle
 
 from lbbd_core._model.budget import Budget, StopSignal
-from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._model.subproblem import Subproblem, Task
+from lbbd_core._workers.batches import Batch, answer
 from lbbd_core._workers.dask_cluster import Connection
 from lbbd_core._workers.dask_visits import visiting
 from lbbd_core._workers.pools import packed
@@ -24,7 +25,7 @@ class DaskPool:
 
     def __init__(self, subproblem: Subproblem, workers: int, scheduler: str | None) -> None:
         self._connection = Connection(scheduler)
-        self._pending: dict[Future[Outcome], Any] = {}
+        self._pending: dict[Future[Any], Any] = {}
         self._closed = threading.Event()
         payload = packed(subproblem)
         self._ready = in_thread(lambda: self._start(payload, workers))
@@ -32,12 +33,16 @@ class DaskPool:
     def started(self) -> bool:
         return self._ready.done()
 
-    def submit(self, task: Task, budget: Budget) -> Future[Outcome]:
-        future: Future[Outcome] = Future()
+    def submit(self, task: Task | Batch, budget: Budget) -> Future[Any]:
+        future: Future[Any] = Future()
         subproblem = self._ready.result()
         question = cloudpickle.dumps((task, budget))
+        where: dict[str, Any] = {}
+        if isinstance(task, Batch):
+            home = self._addresses[task.slot % len(self._addresses)]
+            where = {"workers": [home], "allow_other_workers": True}
         remote = self._connection.client.submit(
-            _solve, self._connection.token, subproblem, question, pure=False
+            _solve, self._connection.token, subproblem, question, pure=False, **where
         )
         self._pending[future] = remote
         remote.add_done_callback(lambda _: self._settle(future))
@@ -53,7 +58,7 @@ class DaskPool:
     def _start(self, payload: bytes, workers: int) -> Any:
         self._connection.open(workers)
         client, token = self._connection.client, self._connection.token
-        addresses = self._connection.workers()
+        addresses = self._addresses = sorted(self._connection.workers())
         threading.Thread(target=self._watch, daemon=True).start()
         # As a task's result the subproblem travels once per worker and, unlike scattered data,
         # is not lost with the worker that holds it.
@@ -67,7 +72,7 @@ class DaskPool:
         )
         return subproblem
 
-    def _settle(self, future: Future[Outcome]) -> None:
+    def _settle(self, future: Future[Any]) -> None:
         from distributed import KilledWorker
 
         remote = self._pending.get(future)
@@ -110,4 +115,4 @@ def _prepare(token: str, payload: bytes) -> None:
 def _solve(token: str, payload: bytes, question: bytes) -> bytes:
     with visiting(token, partial(_arrive, payload)) as (subproblem, signal):
         task, budget = cloudpickle.loads(question)
-        return bytes(cloudpickle.dumps(subproblem.solve(task, replace(budget, _signal=signal))))
+        return bytes(cloudpickle.dumps(answer(subproblem, task, replace(budget, _signal=signal))))

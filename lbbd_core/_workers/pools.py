@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from concurrent.futures import Future
-from typing import Protocol
+from typing import Any, Protocol
 
 import cloudpickle
 
 from lbbd_core._errors import RunError
 from lbbd_core._model.budget import Budget
-from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._model.subproblem import Subproblem, Task
+from lbbd_core._workers.batches import Batch, answer
 from lbbd_core._workers.process import WorkerProcess, pickle_script_by_value
 from lbbd_core._workers.threads import in_thread
 
@@ -20,7 +21,7 @@ class Pool(Protocol):
     def started(self) -> bool:
         """Whether a task would begin at once. Start-up is no part of a task's own time limit."""
 
-    def submit(self, task: Task, budget: Budget) -> Future[Outcome]: ...
+    def submit(self, task: Task | Batch, budget: Budget) -> Future[Any]: ...
 
     def close(self) -> None:
         """End whatever still runs, where that is possible, without waiting for it."""
@@ -44,8 +45,8 @@ class ThreadPool:
     def started(self) -> bool:
         return True
 
-    def submit(self, task: Task, budget: Budget) -> Future[Outcome]:
-        return in_thread(lambda: self._subproblem.solve(task, budget))
+    def submit(self, task: Task | Batch, budget: Budget) -> Future[Any]:
+        return in_thread(lambda: answer(self._subproblem, task, budget))
 
     def close(self) -> None:
         """A thread cannot be killed; its budget tells it to stop."""
@@ -63,6 +64,7 @@ class ProcessPool:
         except OSError as error:
             cause = f"a worker process cannot be started ({error}); use `executor: threads`"
             raise RunError(cause) from error
+        self.slot: int | None = None
         self._loading = in_thread(lambda: self.worker.call(_load, subproblem))
 
     def started(self) -> bool:
@@ -71,7 +73,7 @@ class ProcessPool:
         self._loading.result()
         return True
 
-    def submit(self, task: Task, budget: Budget) -> Future[Outcome]:
+    def submit(self, task: Task | Batch, budget: Budget) -> Future[Any]:
         return in_thread(lambda: self.worker.call(_solve, task, budget))
 
     def close(self) -> None:
@@ -87,5 +89,5 @@ def _load(subproblem: bytes) -> None:
     _subproblem.load()
 
 
-def _solve(task: Task, budget: Budget) -> Outcome:
-    return _subproblem.solve(task, budget)
+def _solve(task: Task | Batch, budget: Budget) -> Any:
+    return answer(_subproblem, task, budget)

@@ -13,6 +13,7 @@ from lbbd_core._model.budget import Budget
 from lbbd_core._model.enums import StopReason
 from lbbd_core._model.problem import Problem
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._workers.batches import Batch, answer
 from lbbd_core._workers.grace import Grace
 from lbbd_core._workers.pools import Pool, ProcessPool, ThreadPool, packed
 
@@ -43,14 +44,28 @@ class Workers:
         self._free: list[Pool] = []
         self._closed = False
         self._lock = threading.RLock()
-        self.running: list[Task] = []
+        self.running: list[Task | Batch] = []
         """The tasks that have started and not come back."""
 
     def solve(self, task: Task, budget: Budget) -> Outcome:
+        outcome: Outcome = self._answer(task, budget)
+        return outcome
+
+    def solve_batch(self, batch: Batch, budget: Budget) -> list[Outcome]:
+        try:
+            answered = self._answer(batch, budget)
+        except RunError as error:
+            if isinstance(error, Unreachable) or len(batch.tasks) == 1:
+                raise
+            alone = (Batch((task,), batch.slot) for task in batch.tasks)  # to find the culprit
+            return [outcome for one in alone for outcome in self.solve_batch(one, budget)]
+        return answered if isinstance(answered, list) else [answered] * len(batch.tasks)
+
+    def _answer(self, task: Task | Batch, budget: Budget) -> Any:
         """Try twice at most. A failure that no second try mends is an error, not a time-out."""
         failure: BaseException | None = None
         for _ in range(2):
-            pool = None if budget.expired() else self._borrow()
+            pool = None if budget.expired() else self._borrow(getattr(task, "slot", None))
             try:
                 if not self._ready(pool, budget):
                     break
@@ -86,13 +101,13 @@ class Workers:
             time.sleep(0.01)
         return False
 
-    def _attempt(self, task: Task, budget: Budget, pool: Pool | None) -> Outcome:
+    def _attempt(self, task: Task | Batch, budget: Budget, pool: Pool | None) -> Any:
         limit = self._settings.subproblem_time_limit
         own = budget.within(limit)
         self.running.append(task)
         try:
             if pool is None:
-                return self._subproblem.solve(task, own)
+                return answer(self._subproblem, task, own)
             future = pool.submit(task, own)
             # The shorter budget of a probe or a suggestion is a wish, and no reason to end a run.
             allowed = self._state.budget.within(limit).remaining()
@@ -109,18 +124,30 @@ class Workers:
         finally:
             self.running.remove(task)
 
-    def _borrow(self) -> Pool | None:
+    def _borrow(self, slot: int | None) -> Pool | None:
         """A worker process serves one task at a time, and any other pool serves them all."""
         with self._lock:
             for idle in self._free:
                 if isinstance(idle, ProcessPool) and not idle.worker.alive():
                     self._discard(idle)  # it died between tasks, which costs none of them a try
-            if not self._free and not self._closed and (pool := self._new_pool()) is not None:
-                self._open.append(pool)
-                self._free.append(pool)
-            if not self._free:
-                return None
-            return self._free.pop() if isinstance(self._free[-1], ProcessPool) else self._free[-1]
+            if not self._fitting(slot) and not self._closed and (new := self._new_pool()):
+                self._open.append(new)
+                self._free.append(new)
+            pool = next(reversed(self._fitting(slot)), None)
+            if isinstance(pool, ProcessPool):
+                self._free.remove(pool)
+                pool.slot = pool.slot if slot is None else slot
+            return pool
+
+    def _fitting(self, slot: int | None) -> list[Pool]:
+        """The free pools that may serve a slot: its own or else, while one more may be started,
+        those that are no other's."""
+        if slot is None:
+            return self._free
+        own, unclaimed = (
+            [p for p in self._free if getattr(p, "slot", None) == s] for s in (slot, None)
+        )
+        return own or unclaimed or (self._free if len(self._open) >= self._settings.workers else [])
 
     def _give_back(self, pool: Pool | None) -> None:
         with self._lock:

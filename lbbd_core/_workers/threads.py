@@ -9,6 +9,7 @@ from lbbd_core._workers.grace import Grace
 
 T = TypeVar("T")
 NAME = "lbbd"
+_local = threading.local()
 
 
 def in_thread(function: Callable[[], T]) -> Future[T]:
@@ -23,6 +24,19 @@ def in_thread(function: Callable[[], T]) -> Future[T]:
 
     threading.Thread(target=work, name=NAME, daemon=True).start()
     return future
+
+
+def apart(function: Callable[[], T]) -> T:
+    """Call it in a thread where HiGHS only ever has one thread, since it fixes its count once for
+    each calling thread. That is this thread, if it was made for the purpose."""
+    if getattr(_local, "apart", False):
+        return function()
+
+    def work() -> T:
+        _local.apart = True
+        return function()
+
+    return in_thread(work).result()
 
 
 def left_behind(patience: float = 0.1) -> bool:

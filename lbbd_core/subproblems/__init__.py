@@ -5,12 +5,14 @@ from lbbd_core.subproblems._bins.subproblem import BinPacking
 from lbbd_core.subproblems._cumulative.profile import Profile
 from lbbd_core.subproblems._cumulative.subproblem import Cumulative
 from lbbd_core.subproblems._dual_feasible import dual_feasible
+from lbbd_core.subproblems._recourse.subproblem import LinearRecourse
 from lbbd_core.subproblems._rectangles.subproblem import RectanglePacking
 from lbbd_core.subproblems._sequences.subproblem import Sequencing
 
 __all__ = [
     "BinPacking",
     "Cumulative",
+    "LinearRecourse",
     "Profile",
     "RectanglePacking",
     "Sequencing",

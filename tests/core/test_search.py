@@ -6,7 +6,7 @@ import pytest
 
 import lbbd_core as lbbd
 from lbbd_core._engine.likeness import without_symmetry
-from lbbd_core._masters.reader import read_model
+from lbbd_core._masters.matrix import read_model
 from lbbd_core._masters.structure import Structure
 from lbbd_core.testing import assert_audit_passes, audit
 from tests.core import hidden_rows, toy
@@ -48,7 +48,7 @@ def test_auto_fills_in_only_what_nobody_gave():
     data = toy.instance(3, items=3)
     free = lbbd.solve(Toy, data, **AUTO).settings
     assert (free["engine"], free["strengthen"]) == ("branch-and-check", ["deletion"])
-    assert all(free["search"].values())
+    assert all(free["search"][name] for name in ("defer", "repair", "neighbourhoods"))
     given = {"engine": "loop", "strengthen": ["none"]}
     held = lbbd.solve(Toy, data, search={"defer": False}, **given, **AUTO).settings
     assert given.items() <= held.items() and held["search"]["defer"] is False

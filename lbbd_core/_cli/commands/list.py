@@ -8,6 +8,7 @@ from rich.table import Table
 from lbbd_core._cli import flags
 from lbbd_core._cli.terminal import complain, console
 from lbbd_core._masters.choice import SOLVERS
+from lbbd_core._model.problem import presets_of
 from lbbd_core._run.registry import Registry
 from lbbd_core.files import printable
 
@@ -22,7 +23,7 @@ def list_names(plugins: flags.Plugins = None) -> None:
     for name in registry.problem_names():
         problem = registry.problem(name)
         rows = {
-            "presets": ", ".join(problem.presets),
+            "presets": ", ".join(presets_of(problem)),
             "cuts": ", ".join(registry.cut_generators(problem)),
             "master.model": ", ".join(problem.models),
             "master.relaxation": ", ".join(problem.relaxations),

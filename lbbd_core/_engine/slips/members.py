@@ -17,8 +17,9 @@ from lbbd_core._model.enums import Sense
 from lbbd_core._model.master import Master
 from lbbd_core._model.problem import Problem
 from lbbd_core._model.subproblem import Subproblem
+from lbbd_core._model.values import ValueSubproblem
 
-INTERFACES = (Problem, Subproblem, CutGenerator, Master)
+INTERFACES = (Problem, ValueSubproblem, Subproblem, CutGenerator, Master)
 _RETURNING = (
     *("assemble", "first_solution", "why_infeasible", "describe"),
     *("variables", "estimate", "screen", "order", "domain", "price"),
@@ -92,7 +93,10 @@ def _refuse_wrong_flags(part: Any) -> None:
 
 
 def _members(interface: type) -> dict[str, Any]:
-    return {name: value for name, value in vars(interface).items() if not name.startswith("_")}
+    every = (
+        {**vars(Subproblem), **vars(interface)} if interface is ValueSubproblem else vars(interface)
+    )
+    return {name: value for name, value in every.items() if not name.startswith("_")}
 
 
 def _is_method(value: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Reads a Pyomo model into a Matrix. What it cannot read exactly, it refuses by name."""
+"""Reads a Pyomo model into rows. What it cannot read exactly, it refuses by name."""
 
 from __future__ import annotations
 
@@ -6,49 +6,55 @@ import logging
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.core.base.matrix_constraint import MatrixConstraint
 from pyomo.repn import generate_standard_repn
 
 from lbbd_core._errors import RunError
-from lbbd_core._masters.components import (
+from lbbd_core._model.algebra import TOLERANCE, Domain, Var
+from lbbd_core._pyomo.components import (
     active_constraints,
     declared_variables,
     refuse_unknown_components,
 )
-from lbbd_core._masters.conditioning import INFINITE
-from lbbd_core._masters.matrix import Matrix, Row
-from lbbd_core._model.algebra import TOLERANCE, Domain, Var
+from lbbd_core._pyomo.row import INFINITE, Row
 
 INTEGRALITY = 1e-5
 """How far from a whole number a solver may leave an integer variable."""
 
 
-def read_model(model: Any, resolution: float) -> Matrix:
+class Parts(NamedTuple):
+    """``sign`` is 1 to minimise, -1 to maximise, and 0 without an objective."""
+
+    domains: dict[Var, Domain]
+    rows: list[Row]
+    costs: dict[int, float]
+    offset: float
+    sign: int
+    priorities: dict[int, int]
+    left_out: dict[Var, str]
+
+
+def read_parts(model: Any, needs_objective: bool = True) -> Parts:
     refuse_unknown_components(model)
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) != 1:
+    if not needs_objective <= len(objectives) <= 1:
         raise RunError(f"the master needs one active objective, and has {len(objectives)}")
     with quiet_pyomo():
         columns = _Columns(model)
         with _fixed_integers_rounded(columns.variables):
             lazy = _suffix(model, "lazy")
             rows = [_row(constraint, columns, lazy) for constraint in active_constraints(model)]
-            costs, offset = _linear(objectives[0].expr, objectives[0], columns)
+            costs, offset = (
+                _linear(objectives[0].expr, objectives[0], columns) if objectives else ({}, 0.0)
+            )
     priority = _suffix(model, "priority")
     ranks = (_entry(priority, variable) for variable in columns.variables) if priority else ()
-    return Matrix(
-        columns.domains,
-        rows,
-        costs,
-        offset=offset,
-        sign=1 if objectives[0].sense == pyo.minimize else -1,
-        resolution=resolution,
-        priorities={column: int(rank) for column, rank in enumerate(ranks) if rank},
-        left_out=columns.left_out,
-    )
+    sign = sum(1 if objective.sense == pyo.minimize else -1 for objective in objectives)
+    priorities = {column: int(rank) for column, rank in enumerate(ranks) if rank}
+    return Parts(columns.domains, rows, costs, offset, sign, priorities, columns.left_out)
 
 
 @contextmanager

@@ -9,6 +9,9 @@ from typing import Any
 
 from lbbd_core._model.algebra import TOLERANCE
 
+INFINITE = 1e20
+"""Solvers take a bound or a side of this size for none."""
+
 
 @dataclass(frozen=True)
 class Row:

@@ -1,0 +1,1 @@
+"""Work on the LP of a master, before its own search."""

@@ -1,0 +1,237 @@
+"""Cuts at fractional points before the master's own search, with the steps kept from swinging."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from lbbd_core._engine.root.lp import MasterLp, Optimum
+from lbbd_core._engine.search import RunSearch
+from lbbd_core._engine.values.checker import Separation, ValueChecker
+from lbbd_core._errors import RunError
+from lbbd_core._masters.master import PyomoMaster
+from lbbd_core._masters.matrix import Matrix
+from lbbd_core._model.algebra import Cut
+from lbbd_core._model.master import Master, MasterResult, Search
+from lbbd_core._model.settings import Settings
+from lbbd_core._model.values import easiest
+from lbbd_core.subproblems._recourse.stage import Floats
+
+STEP, PATIENCE = 0.2, 5
+"""Cuts are sought this share of the way from a point inside to the LP's solution. After so many
+rounds without gain they are sought at the solution itself, and after as many more no longer."""
+
+FIRST_REACH, FARTHEST = 1e3, 1e12
+"""While the LP is unbounded, its variables are kept within a distance that grows."""
+
+SAVE_EVERY = 20
+"""Rounds between two handovers of the cuts in use, for a checkpoint to keep."""
+
+
+class Rooted(Master):
+    """A Pyomo master with the tasks' estimates, which first works on its LP."""
+
+    def __init__(self, master: PyomoMaster, checker: ValueChecker, settings: Settings) -> None:
+        self._own, self._checker, self._settings = master, checker, settings
+        self._due = checker.separates and settings.search.fractional != "none"
+        self._earlier: list[Cut] = []
+
+    def load(self, notify: Callable[[str], None]) -> None:
+        self._own.load(notify)
+
+    def add_cut(self, cut: Cut) -> None:
+        self._inner.add_cut(cut)
+        if self._due and cut.terms:
+            self._earlier.append(cut)
+
+    def solve(self, search: Search) -> MasterResult:
+        return self._inner.solve(search) if self._rooted(search) else MasterResult()
+
+    def branch_and_check(self, search: Search) -> MasterResult:
+        if not self._rooted(search):
+            return MasterResult()
+        self._inner._lazy_cuts = True
+        return self._inner.branch_and_check(search)
+
+    @cached_property
+    def _inner(self) -> PyomoMaster:
+        assert self._checker.matrix is not None
+        return self._own._variant(None, self._checker.matrix)
+
+    def _rooted(self, search: Search) -> bool:
+        due, self._due, matrix = self._due, False, self._inner._matrix
+        if due and matrix.keys and not matrix.contradictory:
+            stabilised = self._settings.search.stabilise is not False
+            _Phase(cast(RunSearch, search), self._checker, matrix, self._earlier, stabilised).run()
+        return not search.budget.expired()
+
+
+class _Phase:
+    def __init__(
+        self,
+        search: RunSearch,
+        checker: ValueChecker,
+        matrix: Matrix,
+        cuts: list[Cut],
+        stabilised: bool,
+    ) -> None:
+        self._search, self._checker, self._matrix = search, checker, matrix
+        self._stabilised, self._lp = stabilised, MasterLp(matrix)
+        self._lp.add([matrix.cut_row(cut) for cut in cuts], [None] * len(cuts))
+        self._whole = not any(
+            domain.integer and domain.lower < domain.upper for domain in matrix.domains
+        )
+        self._signs = np.zeros(len(matrix.keys), int)
+        self._is_input = np.zeros(len(matrix.keys), bool)
+        for shape in {id(shape): shape for shape in checker.subproblem._shapes.values()}.values():
+            columns = [matrix.column(var) for var in shape.variables]
+            self._is_input[columns] = True
+            self._signs[columns] += np.array(shape.signs, int)
+        self._reach, self._rounds, self._bound = FIRST_REACH, 0, -math.inf
+
+    def run(self) -> None:
+        (self._trust_region if self._whole else self._in_and_out)()
+        if not self._search.state.proven:
+            self._hand_over(math.inf if self._whole else 2)
+
+    def _in_and_out(self) -> None:
+        step, idle, inside = STEP if self._stabilised else 1.0, 0, None
+        while idle < PATIENCE:
+            before = self._bound
+            if (optimum := self._optimum()) is None:
+                return
+            inside = (
+                self._first_inside(optimum.point)
+                if inside is None
+                else (inside + optimum.point) / 2
+            )
+            point = np.where(
+                self._is_input, inside + step * (optimum.point - inside), optimum.point
+            )
+            added, _ = self._cut(point, optimum.point, every=step < 1)
+            gained = not self._bound <= before + 1e-5 * abs(self._bound) or math.isinf(self._bound)
+            idle = 0 if gained else idle + 1
+            if not added and step == 1 and optimum.value > -math.inf:
+                return
+            if step < 1 and (idle == PATIENCE or not added or optimum.value == -math.inf):
+                step, idle = 1.0, 0
+
+    def _first_inside(self, point: Floats) -> Floats:
+        """Where the tasks are easiest, as far as that is known."""
+        ends = [
+            easiest(sign, d) if sign else (d.lower + d.upper) / 2
+            for sign, d in zip(self._signs, self._matrix.domains, strict=True)
+        ]
+        return np.where(np.isfinite(ends), ends, point)
+
+    def _trust_region(self) -> None:
+        """Steps stay in a box around the best point, which grows while the cuts foretell well."""
+        centre, best, radius, lp = None, math.inf, 0.0, self._lp
+        while (optimum := self._optimum()) is not None and not self._close():
+            trial = optimum
+            if centre is not None and self._stabilised:
+                reach = np.where(self._is_input, radius, np.inf)
+                box = np.maximum(lp.lower, centre - reach), np.minimum(lp.upper, centre + reach)
+                near = lp.solve(self._search.budget, box)
+                if (
+                    -math.inf < near.value < best - 1e-8 * abs(best) - 1e-9
+                    and radius < self._reach * 1e3
+                ):
+                    trial = near
+                else:
+                    radius *= 4
+            added, shortfall = self._cut(trial.point, trial.point, every=False)
+            if not added and trial is optimum and optimum.value > -math.inf:
+                return
+            promised = self._matrix.objective(trial.point.tolist())
+            value = promised + shortfall * self._matrix.scale
+            if centre is None:
+                radius = 0.1 * max(1.0, float(np.abs(trial.point[self._is_input]).max(initial=0)))
+            elif best - value > 0.5 * (best - promised):
+                radius = max(
+                    radius, 2 * float(np.abs(trial.point - centre)[self._is_input].max(initial=0))
+                )
+            elif math.inf > value - best > best - promised:
+                radius /= 2
+            if value < best:
+                centre, best = trial.point, value
+
+    def _optimum(self) -> Optimum | None:
+        """The LP's, or its best point within reach. None ends the phase."""
+        lp, budget, matrix = self._lp, self._search.budget, self._matrix
+        if budget.expired() or matrix.contradictory:
+            return None
+        optimum = lp.solve(budget)
+        if optimum.value > -math.inf:
+            if optimum.value > self._bound:
+                self._bound = optimum.value
+                self._search.report_bound(matrix.from_solver(optimum.value - matrix.noise))
+                lp.purge()
+            return optimum if optimum.value < math.inf else None
+        while optimum.value == -math.inf and not budget.expired():
+            if self._reach > FARTHEST:
+                raise RunError(
+                    "the problem is unbounded, unless it has no solution at all; give the "
+                    "master's variables bounds"
+                )
+            near = np.clip(0.0, lp.lower, lp.upper)
+            reach = np.where(self._estimated, FARTHEST, self._reach)
+            box = (
+                np.where(np.isinf(lp.lower), near - reach, lp.lower),
+                np.where(np.isinf(lp.upper), near + reach, lp.upper),
+            )
+            if (within := lp.solve(budget, box)).value < math.inf:
+                return Optimum(-math.inf, within.point)
+            self._reach *= 10
+        return None
+
+    @cached_property
+    def _estimated(self) -> Floats:
+        estimates = {group.var for group in self._checker.estimates.groups}
+        return np.array([var in estimates for var in self._matrix.keys])
+
+    def _cut(self, point: Floats, held: Floats, every: bool) -> tuple[bool, float]:
+        """Add the cuts from one point that another breaks. Without any, an LP that is unbounded
+        has to look further."""
+        search, lp, matrix = self._search, self._lp, self._matrix
+        found: Separation = self._checker.separate(
+            lp.candidate(point), search.budget, every, self._whole
+        )
+        solution = lp.candidate(held)
+        cuts = [made for made in found.cuts if made.cut.excludes(solution)]
+        for made in (made for made in cuts if not made.cut.terms):
+            self._checker.keep(made)
+        cuts = [
+            *{
+                made.cut: made for made in cuts if made.cut.terms and made.cut not in self._last
+            }.values()
+        ]
+        self._last = {made.cut for made in found.cuts}
+        lp.add([matrix.cut_row(made.cut) for made in cuts], [*cuts])
+        if not cuts and math.isinf(self._bound):
+            self._reach *= 10
+        self._rounds += 1
+        if self._rounds % SAVE_EVERY == 0 and search.problem.settings.checkpoint is not None:
+            self._hand_over(1)
+        search.state.count_iteration(search.budget.expired())
+        return bool(cuts), found.shortfall
+
+    _last: frozenset[Cut] | set[Cut] = frozenset()
+
+    def _close(self) -> bool:
+        """What is left of the gap is the solvers' tolerance, and no known step could hide in it."""
+        state = self._search.state
+        objective, bound = state.objective, state.bound
+        if objective is None or bound is None or state.precision.exact_at(bound):
+            return False
+        if close := abs(objective - bound) <= 1e-7 * abs(bound):
+            state.report_bound(objective)
+        return close
+
+    def _hand_over(self, within: float) -> None:
+        for made in self._lp.useful(within):
+            self._checker.keep(made)

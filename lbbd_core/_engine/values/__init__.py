@@ -1,0 +1,1 @@
+"""Runs whose tasks depend on the values of master variables."""

@@ -1,0 +1,170 @@
+"""The master's variables for the tasks' values, and the cuts on them.
+
+Generators see one estimate for each task. The master has one for each group of tasks: their
+weighted mean, in a unit that keeps the cuts' coefficients of a size that solvers do well on.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import median
+from typing import Any
+
+from lbbd_core._errors import RunError
+from lbbd_core._masters.matrix import Matrix, Row
+from lbbd_core._model.algebra import Cut, Domain, Var, at_least
+from lbbd_core._model.values import ESTIMATE, MEAN, WIDEST_ENCODED, ValueSubproblem
+
+MOST_GROUPS = 100
+"""Unless ``search.cut_groups`` says otherwise."""
+
+
+@dataclass(frozen=True)
+class Group:
+    """``members`` maps the positions of its keys to their shares, which add up to 1."""
+
+    var: Var
+    members: Mapping[int, float]
+    unit: float = 1.0
+    cost: float = 0.0
+    """Of the variable. It is 0 where that is the master's own."""
+
+
+class Estimates:
+    """``each`` and ``best`` are by the position of a key. A count of 0 leaves the tasks apart,
+    under the variables that generators see."""
+
+    def __init__(
+        self,
+        subproblem: ValueSubproblem,
+        matrix: Matrix | None,
+        count: int | None,
+        best: Sequence[float],
+    ) -> None:
+        self.sign, self.best, self._subproblem = subproblem.sense.value, best, subproblem
+        self.each = [subproblem.estimate(key) for key in subproblem._shapes]
+        self.groups = [
+            Group(var, {k: 1.0}) for k, var in enumerate(self.each) if var and var.name != ESTIMATE
+        ]
+        weights = {
+            k: self._weight(key)
+            for k, key in enumerate(subproblem._shapes)
+            if (var := self.each[k]) and var.name == ESTIMATE
+        }
+        if not weights:
+            return
+        name = type(subproblem).__name__
+        if matrix is None:
+            raise RunError(f"only a PyomoMaster can be given estimates; define {name}.estimate")
+        if matrix.sign != self.sign:
+            raise RunError(
+                f"{name}.sense must be that of the problem, since its values are added to the "
+                "objective"
+            )
+        if count == 0:
+            self.groups += [Group(Var(ESTIMATE)[k], {k: 1.0}, cost=w) for k, w in weights.items()]
+            return
+        paid = [k for k, weight in weights.items() if weight]
+        count, unit = (
+            min(count or MOST_GROUPS, len(paid)),
+            self._unit(matrix, sum(weights.values())),
+        )
+        for g in range(count):
+            own = paid[g * len(paid) // count : (g + 1) * len(paid) // count]
+            total = sum(weights[k] for k in own)
+            self.groups.append(
+                Group(Var(MEAN)[g], {k: weights[k] / total for k in own}, unit, total * unit)
+            )
+
+    def domain(self, var: Var) -> Domain:
+        return self._limited(self.best[var.index[0]])
+
+    def extended(self, matrix: Matrix, encodes: bool) -> Matrix:
+        """With the estimates and, for no-goods, a binary for each step of each integer input."""
+        domains, rows = dict(zip(matrix.keys, matrix.domains, strict=True)), list(matrix.rows)
+        costs = dict(matrix.own_costs)
+        for group in (group for group in self.groups if group.var.name in (ESTIMATE, MEAN)):
+            costs[len(domains)] = group.cost
+            best = sum(share * self.best[k] for k, share in group.members.items())
+            domains[group.var] = self._limited(best / group.unit)
+        for var in self._inputs() if encodes else ():
+            lower, upper, integer = domains[var]
+            if integer and 1 < upper - lower <= WIDEST_ENCODED:
+                steps = range(len(domains), len(domains) + int(upper - lower))
+                domains |= {
+                    at_least(var, k): Domain(0, 1, True)
+                    for k in range(int(lower) + 1, int(upper) + 1)
+                }
+                rows.append(
+                    Row([matrix.column(var), *steps], [1.0] + [-1.0] * len(steps), lower, lower)
+                )
+                rows += [Row([c, c + 1], [1.0, -1.0], 0.0, math.inf) for c in steps[:-1]]
+        return matrix.rebuilt(domains, rows, costs)
+
+    def joined(self, group: Group, cuts: Mapping[int, Cut | None]) -> Cut | None:
+        """From a cut on each member's estimate. One that has none counts with its best case."""
+        terms, lower = defaultdict[Var, float](float), 0.0
+        for k, share in group.members.items():
+            if (cut := cuts[k]) is None:
+                lower += share * self.sign * self.best[k]
+                continue
+            own = self.each[k]
+            assert own is not None
+            if (factor := self.sign * share / cut.terms[own]) < 0:
+                raise RunError(f"the cut {cut} holds {own} back from the wrong side")
+            lower += factor * cut.lower
+            for var, a in cut.terms.items():
+                terms[var] += factor * a
+            del terms[own]
+        scaled = [(var, a / group.unit) for var, a in terms.items()]
+        return (
+            Cut([(group.var, self.sign), *scaled], lower / group.unit)
+            if lower > -math.inf
+            else None
+        )
+
+    def _limited(self, best: float) -> Domain:
+        return Domain(best, math.inf) if self.sign > 0 else Domain(-math.inf, best)
+
+    def _inputs(self) -> list[Var]:
+        shapes = {id(shape): shape for shape in self._subproblem._shapes.values()}
+        return [*dict.fromkeys(var for shape in shapes.values() for var in shape.variables)]
+
+    def _weight(self, key: Any) -> float:
+        weight = self._subproblem.weight(key)
+        try:
+            if 0 <= float(weight) < math.inf:
+                return float(weight)
+        except (TypeError, ValueError):
+            pass
+        raise RunError(f"the weight of the key {key!r} must be a number from 0, not {weight!r}")
+
+    def _unit(self, matrix: Matrix, weight: float) -> float:
+        """Near an optimum, the cuts' slopes add up to the inputs' own costs."""
+        costs = (abs(matrix.own_costs.get(matrix.column(var), 0.0)) for var in self._inputs())
+        typical = median([cost for cost in costs if cost] or [0.0])
+        return (
+            float(2.0 ** round(math.log2(typical / (64 * weight)))) if typical and weight else 1.0
+        )
+
+
+def tidied(cut: Cut, domain: Callable[[Var], Domain]) -> Cut:
+    """Without the terms that are too small for a solver. The side gives way by all that they could
+    have added. One without a bound is dropped only if it is no more than rounding."""
+    largest = max(map(abs, cut.terms.values()), default=0.0)
+    if all(abs(a) > 1e-8 * largest for a in cut.terms.values()):
+        return cut
+    kept, lower = {}, cut.lower
+    for var, a in cut.terms.items():
+        small = abs(a) <= 1e-8 * largest and var.name not in (ESTIMATE, MEAN)
+        least, most = sorted(a * end for end in domain(var)[:2]) if small else (0.0, math.inf)
+        if most - least <= 1e-7 * max(largest, 1.0):
+            lower -= most
+        elif abs(a) > 1e-12 * largest or not small:
+            kept[var] = a
+        elif most < math.inf:
+            lower -= most
+    return Cut(kept.items(), lower)

@@ -1,0 +1,109 @@
+"""Runs a problem's whole model, with no decomposition, as a baseline for studies and the audit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from importlib import import_module
+from typing import Any, cast
+
+from lbbd_core._engine.answers import named, wrong_answer
+from lbbd_core._engine.search import RunSearch, View
+from lbbd_core._errors import RunError
+from lbbd_core._masters.master import PyomoMaster
+from lbbd_core._model.algebra import Cut
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.candidate import Candidate, Incumbent
+from lbbd_core._model.master import Master, MasterResult, Search, Verdict
+from lbbd_core._model.problem import Problem
+from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+
+
+class NoTasks(Subproblem):
+    def split(self, candidate: Candidate) -> list[Task]:
+        return []
+
+    def solve(self, task: Task, budget: Budget) -> Outcome:
+        raise NotImplementedError
+
+
+class Whole(Master):
+    def __init__(self, problem: Problem[Any]) -> None:
+        self._problem = problem
+        self._pyomo = PyomoMaster(problem, lambda: self._parts[0])
+
+    def load(self, notify: Callable[[str], None]) -> None:
+        self._pyomo.load(notify)
+        import_module("lbbd_core.subproblems._cpsat")
+
+    def add_cut(self, cut: Cut) -> None:
+        raise RunError("a whole model takes no cuts")
+
+    def solve(self, search: Search) -> MasterResult:
+        model, read = self._parts
+        if type(model).__module__.startswith("ortools."):
+            return self._by_cpsat(cast(RunSearch, search), model, read)
+        view = _Reading(cast(RunSearch, search), read)
+        result = self._pyomo.solve(view)
+        if result.candidate is not None:
+            view.suggest(result.candidate)
+        return MasterResult(result.bound, None, result.finished)
+
+    @cached_property
+    def _parts(self) -> tuple[Any, Callable[[Any], Any]]:
+        parts = self._problem.whole_model()
+        if not (isinstance(parts, tuple) and len(parts) == 2 and callable(parts[1])):
+            wanted = "a model, and a function that reads a solution from it"
+            raise RunError(wrong_answer(self._problem, "whole_model", parts, wanted))
+        return parts
+
+    def _by_cpsat(self, search: RunSearch, model: Any, read: Callable[[Any], Any]) -> MasterResult:
+        from ortools.sat.python import cp_model
+
+        from lbbd_core.subproblems._cpsat import run_cpsat
+
+        problem, goal, source = self._problem, model.proto, named(self._problem, "whole_model")
+        if not model.has_objective():
+            raise RunError(f"{source} gave a CP-SAT model without an objective")
+        floats = goal.has_floating_point_objective()
+        maximises = (
+            goal.floating_point_objective.maximize if floats else goal.objective.scaling_factor < 0
+        )
+        if maximises != (problem.sense.value < 0):
+            raise RunError(f"the objective of {source} goes the other way than the problem's sense")
+        choice = self._pyomo._choice
+        if choice.options and choice.solver.name != "cpsat":
+            raise RunError(
+                f"{source} is a CP-SAT model; for its options, set master.solver to cpsat"
+            )
+        status, solver = run_cpsat(
+            model,
+            search.budget,
+            on_solution=lambda found: search.state.offer_own(read(found), source),
+            on_bound=search.report_bound if choice.proves else None,
+            **choice.options,
+        )
+        if status == cp_model.UNKNOWN or not choice.proves:
+            return MasterResult()
+        if status == cp_model.INFEASIBLE:
+            return MasterResult(problem.sense.worst, finished=True)
+        bound = solver.best_objective_bound
+        return MasterResult(bound, finished=math.isclose(bound, solver.objective_value))
+
+
+class _Reading(View):
+    """A whole model's points are solutions, and the master's values are nothing to it."""
+
+    def __init__(self, outer: RunSearch, read: Callable[[Any], Any]) -> None:
+        super().__init__(outer)
+        self._read, self.budget = read, outer.budget
+
+    @property
+    def incumbent(self) -> Incumbent | None:
+        known = self.state.incumbent
+        return known and Incumbent(known.objective, known.solution, {})
+
+    def suggest(self, candidate: Candidate) -> Verdict:
+        self.state.offer_own(self._read(candidate), named(self.problem, "whole_model"))
+        return Verdict(True, (), {})

@@ -1,0 +1,146 @@
+"""Subproblems whose tasks depend on the values of master variables, and not on a set of items."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from enum import Enum
+from functools import cached_property
+from typing import Any
+
+from lbbd_core._errors import RunError
+from lbbd_core._model.algebra import Domain, Linear, Var, at_least
+from lbbd_core._model.budget import Budget
+from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.subproblem import Outcome, Subproblem, Task, Values
+
+ESTIMATE = "lbbd_estimate"
+"""The family that stands for the tasks' values, by the position of their keys."""
+
+MEAN = "lbbd_mean"
+"""The family of the master that stands for the values of groups of tasks."""
+
+WIDEST_ENCODED = 1000
+"""An integer with more values than this gets no binaries for its no-goods."""
+
+
+class Effect(Enum):
+    """What more of an input does to a task, whatever the other inputs are."""
+
+    HELPS = 1
+    HURTS = -1
+    NEITHER = 0
+
+
+class ValueSubproblem(Subproblem):
+    """Every key has a task at every candidate, and reads its inputs from ``task.values``.
+
+    Unless ``estimate`` is overridden, the run adds the tasks' weighted values to the master's
+    objective, and the master needs no variables for them.
+    """
+
+    valued: bool = True
+    """Whether tasks have values, or only hold or fail."""
+
+    _bottomless = False
+    """Whether some task has no optimum wherever it has a solution."""
+
+    @abstractmethod
+    def keys(self) -> Iterable[Hashable]: ...
+
+    @abstractmethod
+    def inputs(self, key: Any) -> Mapping[Var, Effect]:
+        """The master variables on which the key's task depends."""
+
+    def weight(self, key: Any) -> float:
+        """The factor of the task's value in the objective, such as a probability."""
+        return 1.0
+
+    def best_case(self, key: Any) -> float | None:
+        """A value that the task beats at no candidate. By default, the run solves the task at its
+        easiest inputs, if it has such."""
+        return None
+
+    def relaxation(self, task: Task, budget: Budget) -> Outcome | None:
+        """A cheaper outcome that is tried first, and is also asked for at fractional values."""
+        return None
+
+    def estimate(self, key: Any) -> Var | None:
+        return self._estimates[key] if self.valued else None
+
+    def split(self, candidate: Candidate) -> list[Task]:
+        made: dict[int, Values] = {}
+        for shape in self._shapes.values():
+            if id(shape) not in made:
+                made[id(shape)] = shape.at(candidate[var] for var in shape.variables)
+        return [Task(key, made[id(shape)]) for key, shape in self._shapes.items()]
+
+    def _bind(self, domain: Callable[[Var], Domain]) -> None:
+        """The master has been built. Workers get the subproblem only after this."""
+
+    def _default_cuts(self) -> tuple[str, ...]:
+        return ("nogood",)
+
+    @cached_property
+    def _shapes(self) -> dict[Any, Values]:
+        """By key, its inputs at 0. Keys with the same inputs share one."""
+        shapes: dict[Any, Values] = {}
+        known: dict[Hashable, Values] = {}
+        name = type(self).__name__
+        for key in self.keys():
+            inputs = self.inputs(key)
+            if not isinstance(inputs, Mapping) or not all(
+                isinstance(var, Var) and isinstance(effect, Effect)
+                for var, effect in inputs.items()
+            ):
+                raise RunError(f"{name}.inputs({key!r}) must map each lbbd Var to an lbbd Effect")
+            if key in shapes:
+                raise RunError(f"{name}.keys gives {key!r} twice")
+            if (form := tuple(inputs.items())) not in known:
+                signs = tuple(effect.value for effect in inputs.values())
+                known[form] = Values([0] * len(inputs), tuple(inputs), signs)
+            shapes[key] = known[form]
+        return shapes
+
+    @cached_property
+    def _estimates(self) -> dict[Any, Var]:
+        return {key: Var(ESTIMATE)[position] for position, key in enumerate(self._shapes)}
+
+
+def is_ordered(subproblem: Subproblem) -> bool:
+    """Whether one task can be known to be no easier than another."""
+    return bool(subproblem.monotone) or isinstance(subproblem, ValueSubproblem)
+
+
+def relaxes(subproblem: ValueSubproblem) -> bool:
+    return type(subproblem).relaxation is not ValueSubproblem.relaxation
+
+
+def easiest(sign: int, domain: Domain) -> float:
+    return domain.upper if sign > 0 else domain.lower
+
+
+def departures(values: Values, domain: Callable[[Var], Domain], any_way: bool = False) -> Linear:
+    """An expression that is 0 at these values and at those that are no easier, and at least 1
+    elsewhere. With ``any_way``, it is 0 at these values alone."""
+    terms: dict[Var, float] = {}
+    constant = 0.0
+    for var, value, sign in zip(values.variables, values, values.signs, strict=True):
+        lower, upper, integer = domain(var)
+        for way, room in ((1, value < upper), (-1, value > lower)):
+            if not room or (sign == -way and not any_way):
+                continue
+            if not integer:
+                raise RunError(f"a no-good cut is not valid on the continuous variable {var}")
+            if not upper - lower <= WIDEST_ENCODED:
+                cause = "two bounds" if math.isinf(upper - lower) else f"{WIDEST_ENCODED:,} values"
+                raise RunError(
+                    f"a no-good cut on the integer {var} needs it to keep within {cause}"
+                )
+            if upper - lower == 1:
+                switch, constant = var, constant - way * lower
+            else:
+                switch = at_least(var, round(value) + (way > 0))
+            terms[switch], constant = terms.get(switch, 0.0) + way, constant + (way < 0)
+    return Linear(terms, constant)

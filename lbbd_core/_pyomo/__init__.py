@@ -1,0 +1,1 @@
+"""Reads Pyomo models into plain rows, for masters and for second stages."""

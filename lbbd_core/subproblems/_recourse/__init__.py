@@ -1,0 +1,1 @@
+"""Second stages that are linear or mixed-integer programs."""
