@@ -92,6 +92,7 @@ class _Phase:
             self._is_input[columns] = True
             self._signs[columns] += np.array(shape.signs, int)
         self._reach, self._rounds, self._bound = FIRST_REACH, 0, -math.inf
+        self._last: set[Cut] = set()
 
     def run(self) -> None:
         (self._trust_region if self._whole else self._in_and_out)()
@@ -219,8 +220,6 @@ class _Phase:
             self._hand_over(1)
         search.state.count_iteration(search.budget.expired())
         return bool(cuts), found.shortfall
-
-    _last: frozenset[Cut] | set[Cut] = frozenset()
 
     def _close(self) -> bool:
         """What is left of the gap is the solvers' tolerance, and no known step could hide in it."""

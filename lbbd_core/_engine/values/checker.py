@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -125,7 +124,7 @@ class ValueChecker(Checker):
             for cut, generator in made:
                 if not generator.uses_incumbent:
                     self._state.hold_against_incumbent(cut, generator.name)
-            return Separation(made, self._shortfall(point, outcomes))
+            return Separation(made, self.estimates.shortfall(point, outcomes))
 
     def keep(self, made: Made) -> None:
         self.add_cut(made.cut, made.generator.name, made.generator.uses_incumbent)
@@ -178,7 +177,7 @@ class ValueChecker(Checker):
                 outcomes[k] = merged(tasks[k], outcomes[k], outcome, sign)
             if any(outcomes[k].status is Status.INFEASIBLE for k in some) or (
                 self._cannot_win(candidate, outcomes)
-                and any(self._short(candidate, g, outcomes) for g in self.estimates.groups)
+                and any(self.estimates.short(candidate, g, outcomes) for g in self.estimates.groups)
             ):
                 break
         return outcomes
@@ -191,35 +190,6 @@ class ValueChecker(Checker):
             else task
         )
 
-    def _mean(self, group: Group, outcomes: Sequence[Outcome], found: bool = False) -> float:
-        """Of the values found, or else of what is proven. It is signed, so that less is better."""
-        total = 0.0
-        for k, share in group.members.items():
-            number = outcomes[k].value if found else outcomes[k].bound
-            if number is None:
-                number = self._sign * math.inf if found else self.estimates.best[k]
-            total += share * self._sign * number
-        return total / group.unit
-
-    def _short(self, candidate: Candidate, group: Group, outcomes: Sequence[Outcome]) -> float:
-        """By how much the group's estimate is proven too good, where that is past all rounding."""
-        if any(outcomes[k].status is Status.INFEASIBLE for k in group.members):
-            return 0.0
-        mean = self._mean(group, outcomes)
-        short = mean - self._sign * candidate[group.var]
-        return short if short > 1e-5 + 1e-9 * abs(mean) else 0.0
-
-    def _shortfall(self, candidate: Candidate, outcomes: Sequence[Outcome]) -> float:
-        if any(outcome.status is Status.INFEASIBLE for outcome in outcomes):
-            return math.inf
-        parts = (
-            g.cost * (self._mean(g, outcomes) - self._sign * candidate[g.var])
-            for g in self.estimates.groups
-            if g.cost
-        )
-        total = sum(parts)
-        return total if total > -math.inf else math.nan
-
     def _cannot_win(self, candidate: Candidate, outcomes: Sequence[Outcome]) -> bool:
         matrix, state = self.matrix, self._state
         if (
@@ -231,7 +201,7 @@ class ValueChecker(Checker):
         paid = sum(
             cost * candidate[matrix.keys[column]] for column, cost in matrix.own_costs.items()
         )
-        least = matrix.sign * (paid + matrix.from_solver(0.0)) + self._shortfall(
+        least = matrix.sign * (paid + matrix.from_solver(0.0)) + self.estimates.shortfall(
             candidate, outcomes
         )
         return least >= matrix.sign * state.incumbent.objective
@@ -242,7 +212,7 @@ class ValueChecker(Checker):
             return False
         for group in self.estimates.groups:
             if any(outcomes[k].status is not Status.OPTIMAL for k in group.members):
-                mean = self._mean(group, outcomes, found=True)
+                mean = self.estimates.mean(group, outcomes, found=True)
                 if mean - self._sign * candidate[group.var] > 1e-5 + 1e-9 * abs(mean):
                     return False
         return True
@@ -268,11 +238,14 @@ class ValueChecker(Checker):
         if (solution := problem.assemble(candidate, parts)) is None:
             return
         means = {
-            g.var: self._sign * self._mean(g, outcomes, found=True)
+            g.var: self._sign * self.estimates.mean(g, outcomes, found=True)
             for g in self.estimates.groups
             if g.var.name == MEAN
         }
-        sure = all(g.cost or not self._short(candidate, g, outcomes) for g in self.estimates.groups)
+        sure = all(
+            g.cost or not self.estimates.short(candidate, g, outcomes)
+            for g in self.estimates.groups
+        )
         if sure:
             return state.offer_own(solution, named(problem, "assemble"), means)
         with suppress(InvalidSolution):  # a task's true value may be more than the master allows
@@ -309,7 +282,7 @@ class ValueChecker(Checker):
         ):
             excluding = ()  # the master has them, and takes the candidate for one that keeps them
         slight = feasible and all(
-            self._short(candidate, group, outcomes)
+            self.estimates.short(candidate, group, outcomes)
             <= 2 * max((_noise(c, candidate) for c, _ in made if group.var in c.terms), default=0)
             for group in groups
         )
@@ -333,7 +306,7 @@ class ValueChecker(Checker):
         }
         groups, seen = [], dict(candidate)
         for group in self.estimates.groups:
-            short = self._short(candidate, group, outcomes)
+            short = self.estimates.short(candidate, group, outcomes)
             if not short and (not every or not allowed.keys().isdisjoint(group.members)):
                 continue
             groups.append(group)

@@ -16,6 +16,9 @@ from typing import Any
 from lbbd_core._errors import RunError
 from lbbd_core._masters.matrix import Matrix, Row
 from lbbd_core._model.algebra import Cut, Domain, Var, at_least
+from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.enums import Status
+from lbbd_core._model.subproblem import Outcome
 from lbbd_core._model.values import ESTIMATE, MEAN, WIDEST_ENCODED, ValueSubproblem
 
 MOST_GROUPS = 100
@@ -125,6 +128,35 @@ class Estimates:
             if lower > -math.inf
             else None
         )
+
+    def mean(self, group: Group, outcomes: Sequence[Outcome], found: bool = False) -> float:
+        """Of the values found, or else of what is proven. It is signed, so that less is better."""
+        total = 0.0
+        for k, share in group.members.items():
+            number = outcomes[k].value if found else outcomes[k].bound
+            if number is None:
+                number = self.sign * math.inf if found else self.best[k]
+            total += share * self.sign * number
+        return total / group.unit
+
+    def short(self, candidate: Candidate, group: Group, outcomes: Sequence[Outcome]) -> float:
+        """By how much the group's estimate is proven too good, where that is past all rounding."""
+        if any(outcomes[k].status is Status.INFEASIBLE for k in group.members):
+            return 0.0
+        mean = self.mean(group, outcomes)
+        short = mean - self.sign * candidate[group.var]
+        return short if short > 1e-5 + 1e-9 * abs(mean) else 0.0
+
+    def shortfall(self, candidate: Candidate, outcomes: Sequence[Outcome]) -> float:
+        if any(outcome.status is Status.INFEASIBLE for outcome in outcomes):
+            return math.inf
+        parts = (
+            g.cost * (self.mean(g, outcomes) - self.sign * candidate[g.var])
+            for g in self.groups
+            if g.cost
+        )
+        total = sum(parts)
+        return total if total > -math.inf else math.nan
 
     def _limited(self, best: float) -> Domain:
         return Domain(best, math.inf) if self.sign > 0 else Domain(-math.inf, best)
