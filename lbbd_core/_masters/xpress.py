@@ -30,6 +30,7 @@ _LIMITS = (
     *(StopType.WORKLIMIT, StopType.MIPGAP, StopType.USER, StopType.CTRLC),
 )
 _WITH_UNSEEN_CONSTRAINTS = {
+    "presolve": 0,  # presolveRow, which a cut would need, crashes on some models
     "mipdualreductions": 0,
     "symmetry": 0,
     "precomponents": 0,
@@ -169,15 +170,11 @@ class _Callbacks:
 
 
 def _add_cuts(problem: Any, rows: Sequence[Row]) -> None:
+    if rows and problem.attributes.presolvestate & _PRESOLVED:
+        raise RunError("Xpress has presolved the master, and so cannot take a cut on its columns")
     for row in rows:
-        columns, coefficients, side, status = row.columns, row.coefficients, row.lower, 0
-        if problem.attributes.presolvestate & _PRESOLVED:  # otherwise presolveRow crashes
-            columns, coefficients, side, status = problem.presolveRow(
-                "G", columns, coefficients, side
-            )
-        if status != 0:
-            raise RunError(f"Xpress cannot presolve {row.name}; set master.options.presolve to 0")
-        problem.addCuts([0], ["G"], [side], [0, len(columns)], columns, coefficients)
+        size = len(row.columns)
+        problem.addCuts([0], ["G"], [row.lower], [0, size], row.columns, row.coefficients)
 
 
 def _silent_problem() -> Any:

@@ -61,8 +61,8 @@ def test_infeasibility_that_only_cuts_can_show_is_proven(back_end):
 @pytest.mark.parametrize("back_end", BACK_ENDS)
 def test_random_programs_with_hidden_rows_match_enumeration(back_end):
     """114 and 1020 have a cut without variables, which leaves the master nothing. 1038 is the
-    two-by-two model on which CBC aborts."""
-    fuzz(back_end, [*range(15), 114, 1020, 1038])
+    two-by-two model on which CBC aborts. 1046 has a cut that crashes Xpress's presolve."""
+    fuzz(back_end, [*range(15), 114, 1020, 1038, 1046])
 
 
 @pytest.mark.slow

@@ -56,7 +56,7 @@ def test_the_new_study_runs(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "studied"), prepend=os.pathsep)
     plugins = [str(tmp_path / "studied" / "lbbd_studied" / "problem.py")]
     found = compare(tmp_path / "studied" / "study.yaml", tmp_path / "out", plugins=plugins)
-    assert [run["objective"] for run in found.runs] == [OPTIMUM] * 3
+    assert [run["objective"] for run in found.runs] == [OPTIMUM] * 4
 
 
 @pytest.mark.parametrize(

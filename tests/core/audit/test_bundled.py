@@ -17,6 +17,8 @@ SAMPLES = {
     "parallel-machines": PLUGINS / "examples/samples/parallel-machines.txt",
     "scheduling": PLUGINS / "examples/samples/scheduling.dzn",
 }
+NEED_DUALS = ("benders", "pareto")
+"""None of these problems has any. The examples that do are audited with their own tests."""
 COUNTED = {"samples": 40, "time_limit": 3600, "workers": 1}
 
 
@@ -27,7 +29,9 @@ def cases():
         for options in [{}, {"objective": "makespan"}] if name == "scheduling" else [{}]:
             label = "-".join([name, *options.values()])
             variants = [("preset", preset) for preset in problem.presets]
-            variants += [("cuts", cut) for cut in registry.cut_generators(problem)]
+            variants += [
+                ("cuts", cut) for cut in registry.cut_generators(problem) if cut not in NEED_DUALS
+            ]
             for key, value in variants:
                 yield pytest.param(name, {"options": options, key: value}, id=f"{label}-{value}")
 

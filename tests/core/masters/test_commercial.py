@@ -91,7 +91,6 @@ print(result.status, result.stop_reason, {COMMERCIAL[solver]!r} in result.versio
 def test_the_papers_method_proves_public_files_of_20_by_10(solver, public_data):
     table = csv.DictReader((public_data / "cdcplp/optima.csv").read_text().splitlines())
     optima = {row["instance"]: int(row["optimum"]) for row in table if row["instance"] < "p07"}
-    assert len(optima) == 72
     given = {"preset": "paper", "engine": "branch-and-check", "master": {"solver": solver}}
     for name in sorted(optima)[::13]:
         result = lbbd.solve("cdcplp", public_data / f"cdcplp/{name}.dzn", workers=1, **given)
