@@ -8,6 +8,7 @@ from lbbd_core._errors import (
     InvalidSolution,
     LbbdError,
     RunError,
+    Unbounded,
     unknown_name,
     warn,
 )
@@ -58,6 +59,7 @@ __all__ = [
     "Strengthener",
     "Subproblem",
     "Task",
+    "Unbounded",
     "ValueSubproblem",
     "Var",
     "Verdict",

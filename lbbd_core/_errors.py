@@ -45,6 +45,10 @@ class Fault(RunError):
     """A cut, a bound or an outcome contradicts a checked solution, so no bound can be trusted."""
 
 
+class Unbounded(RunError):
+    """If the problem has any solution, it has ones that are as good as you like."""
+
+
 class Unreachable(InputError, RunError):
     """A setting names a service that does not answer. That may show only in mid-run."""
 

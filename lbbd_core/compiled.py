@@ -139,3 +139,12 @@ def sort_falling(order: Ints, count: int, key: Floats) -> None:
             order[b] = order[b - 1]
             b -= 1
         order[b] = item
+
+
+@numba.njit(no_cpython_wrapper=True, fastmath={"reassoc"}, **_OPTIONS)  # type: ignore[untyped-decorator]
+def dot(a: Floats, b: Floats) -> float:
+    """Summed in whatever order is quickest."""
+    total = 0.0
+    for k in range(len(a)):
+        total += a[k] * b[k]
+    return total

@@ -10,8 +10,9 @@ from typing import Any, cast
 
 from lbbd_core._engine.answers import named, wrong_answer
 from lbbd_core._engine.search import RunSearch, View
-from lbbd_core._errors import RunError
+from lbbd_core._errors import RunError, Unbounded
 from lbbd_core._masters.master import PyomoMaster
+from lbbd_core._masters.matrix import NoOptimum
 from lbbd_core._model.algebra import Cut
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate, Incumbent
@@ -45,10 +46,22 @@ class Whole(Master):
         if type(model).__module__.startswith("ortools."):
             return self._by_cpsat(cast(RunSearch, search), model, read)
         view = _Reading(cast(RunSearch, search), read)
-        result = self._pyomo.solve(view)
+        try:
+            result = self._pyomo.solve(view)
+        except NoOptimum:
+            return self._without_optimum(view)
         if result.candidate is not None:
             view.suggest(result.candidate)
         return MasterResult(result.bound, None, result.finished)
+
+    def _without_optimum(self, view: _Reading) -> MasterResult:
+        """Without its costs, it is plainly either feasible or not."""
+        bare = self._pyomo._variant(None, self._pyomo._matrix.without_costs(), False)
+        view.counts = False
+        result = bare.solve(view)
+        if result.candidate is not None:
+            raise Unbounded("the problem is unbounded: it has solutions as good as you like")
+        return MasterResult(self._problem.sense.worst if result.finished else None, None, result.finished)
 
     @cached_property
     def _parts(self) -> tuple[Any, Callable[[Any], Any]]:
@@ -98,11 +111,21 @@ class _Reading(View):
     def __init__(self, outer: RunSearch, read: Callable[[Any], Any]) -> None:
         super().__init__(outer)
         self._read, self.budget = read, outer.budget
+        self.counts = True
+        """Whether the model that is being solved has the problem's objective."""
 
     @property
     def incumbent(self) -> Incumbent | None:
-        known = self.state.incumbent
+        known = self.state.incumbent if self.counts else None
         return known and Incumbent(known.objective, known.solution, {})
+
+    @property
+    def cutoff(self) -> float:
+        return self.outer.cutoff if self.counts else self.problem.sense.worst
+
+    def report_bound(self, bound: float) -> None:
+        if self.counts:
+            self.outer.report_bound(bound)
 
     def suggest(self, candidate: Candidate) -> Verdict:
         self.state.offer_own(self._read(candidate), named(self.problem, "whole_model"))

@@ -13,16 +13,18 @@ from typing import Any
 from lbbd_core._errors import InvalidSolution, RunError
 from lbbd_core._masters.choice import choose, plain_choice
 from lbbd_core._masters.conditioning import refuse_big_ms, too_big
-from lbbd_core._masters.matrix import Matrix, Row, read_model
+from lbbd_core._masters.matrix import Matrix, Row, read_model, read_program
 from lbbd_core._masters.solver import Session, Solved, Solver
 from lbbd_core._model.algebra import TOLERANCE, Cut, Domain, Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.master import Master, MasterResult, Search
 from lbbd_core._model.problem import Problem
+from lbbd_core._model.program import LinearProgram
 
 
 class PyomoMaster(Master):
-    """A master from ``build``, which returns a linear Pyomo model with one objective.
+    """A master from ``build``, which returns a linear Pyomo model with one objective, or a
+    ``LinearProgram``.
 
     Some solvers also read two Pyomo suffixes: ``model.priority`` (variables to branch on first,
     highest first) and ``model.lazy`` (constraints to keep out of the LP until they are broken).
@@ -131,11 +133,14 @@ class PyomoMaster(Master):
 
     @cached_property
     def _matrix(self) -> Matrix:
-        from lbbd_core._pyomo.components import refuse_unless_model
-
         model = self._model = self._build()  # kept, or its rows lose their names
-        refuse_unless_model(model, _name_of(self._build, self._problem))
-        matrix = read_model(model, self._problem.resolution())
+        if isinstance(model, LinearProgram):
+            matrix = read_program(model, self._problem.resolution(), self._problem.sense.value)
+        else:
+            from lbbd_core._pyomo.components import refuse_unless_model
+
+            refuse_unless_model(model, _name_of(self._build, self._problem))
+            matrix = read_model(model, self._problem.resolution())
         if matrix.sign != self._problem.sense.value:
             raise RunError(
                 f"the master's objective goes the other way than {type(self._problem).__name__}"

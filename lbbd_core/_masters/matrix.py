@@ -5,16 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from typing import Any, NoReturn
+from itertools import pairwise
+from typing import Any, NamedTuple, NoReturn
 
 from lbbd_core._errors import RunError
 from lbbd_core._masters.conditioning import HUGE, Conditioner, big_m, capped_penalties
 from lbbd_core._masters.lookup import unknown_variable
 from lbbd_core._model.algebra import Cut, Domain, Var
 from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.program import LinearProgram
 from lbbd_core._pyomo.row import Row
 
 __all__ = ["Matrix", "Row"]
+
+
+class NoOptimum(RunError):
+    """A solver has found a master unbounded, or either that or infeasible."""
 
 
 class Matrix:
@@ -115,6 +121,11 @@ class Matrix:
         twin._set_costs(self.own_costs)
         return twin
 
+    def without_costs(self) -> Matrix:
+        twin = copy(self)
+        twin.own_costs = {}
+        return twin.uncapped()
+
     def slipped(self, point: Sequence[float]) -> Row | None:
         """A big-M row that the point breaks once its integers are rounded."""
         if not self.big_m_rows:
@@ -129,7 +140,7 @@ class Matrix:
         """The bound that a solver's "infeasible or unbounded" proves, where bounds settle it."""
         for cost, domain, key in zip(self.costs, self.domains, self.keys, strict=True):
             if cost and (-domain.lower if cost > 0 else domain.upper) >= HUGE:
-                raise RunError(f"the master may be unbounded; give {key} a bound")
+                raise NoOptimum(f"the master may be unbounded; give {key} a bound")
         return math.inf
 
     def unbounded(self) -> NoReturn:
@@ -185,9 +196,32 @@ class Matrix:
 def read_model(model: Any, resolution: float) -> Matrix:
     from lbbd_core._pyomo.reader import read_parts
 
-    domains, rows, costs, offset, sign, priorities, left_out = read_parts(model)
+    domains, rows, costs, offset, sign, priorities, left_out, _ = read_parts(model)
     more: dict[str, Any] = {"priorities": priorities, "left_out": left_out}
     return Matrix(domains, rows, costs, offset=offset, sign=sign, resolution=resolution, **more)
+
+
+def read_program(program: LinearProgram, resolution: float, sign: int) -> Matrix:
+    """``sign`` is for a program without an objective."""
+    ends = (part.tolist() for part in (program.lower, program.upper, program.integer))
+    domains = dict(zip(program.variables, map(Domain, *ends), strict=True))
+    order = program.rows.argsort(kind="stable")
+    order = order[program.entries[order] != 0]
+    columns, entries = program.columns[order].tolist(), program.entries[order].tolist()
+    starts = program.rows[order].searchsorted(range(len(program.floor) + 1)).tolist()
+    names = program.row_names or range(len(program.floor))
+    sides = zip(program.floor.tolist(), program.ceiling.tolist(), names, strict=True)
+    rows = (
+        Row(columns[a:b], entries[a:b], floor, ceiling, _Origin(name))
+        for (a, b), (floor, ceiling, name) in zip(pairwise(starts), sides, strict=True)
+    )
+    costs = {column: cost for column, cost in enumerate(program.costs.tolist()) if cost}
+    sign = program.sense.value if program.sense else sign
+    return Matrix(domains, rows, costs, offset=program.offset, sign=sign, resolution=resolution)
+
+
+class _Origin(NamedTuple):
+    name: Any
 
 
 def _snapped(value: float) -> float:

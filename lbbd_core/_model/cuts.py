@@ -86,6 +86,12 @@ class CutGenerator(ABC):
     at_fractional_points: ClassVar[bool] = False
     """Whether it also answers the conflicts of relaxations at points that are not whole."""
 
+    _prefers_proofs: ClassVar[bool] = False
+    """Whether it makes nothing of strengthening, where an outcome has a proof."""
+
+    _only_planes: ClassVar[bool] = False
+    """Whether it makes no cut but from a proof, and so needs no binaries for integers."""
+
     def __init__(self, problem: Problem[Any]) -> None:
         self.problem = problem
 

@@ -71,6 +71,12 @@ class Problem(ABC, Generic[InstanceT]):
             raise InputError(f"{cls.__name__} reads no files: give it `Instance` or `read`", path)
         return cast(InstanceT, read_document(path).validate(cls.Instance))
 
+    @classmethod
+    def files_beside(cls, path: Path) -> Iterable[Path]:
+        """The other files in the same folder that ``read`` takes with this one. A study sends them
+        to its workers, and repeats its runs when they change."""
+        return ()
+
     @abstractmethod
     def master(self) -> Master: ...
 
@@ -111,8 +117,12 @@ class Problem(ABC, Generic[InstanceT]):
         return None
 
     def whole_model(self) -> tuple[Any, Callable[[Any], Any]] | None:
-        """One Pyomo or CP-SAT model of the whole problem, and a function that makes a solution of
-        a ``Candidate`` or of the CP-SAT solver. It gives the problem the preset ``whole``."""
+        """One model of the whole problem (Pyomo, CP-SAT or a ``LinearProgram``), and a function that
+        makes a solution of a ``Candidate`` or of the CP-SAT solver. It gives the preset ``whole``."""
+        return None
+
+    def why_whole(self) -> str | None:
+        """A reason not to decompose this instance. The run says it, and solves the whole model."""
         return None
 
     def describe(self, solution: Any) -> Iterable[str]:

@@ -35,6 +35,7 @@ class Parts(NamedTuple):
     sign: int
     priorities: dict[int, int]
     left_out: dict[Var, str]
+    components: list[Any]
 
 
 def read_parts(model: Any, needs_objective: bool = True) -> Parts:
@@ -54,7 +55,8 @@ def read_parts(model: Any, needs_objective: bool = True) -> Parts:
     ranks = (_entry(priority, variable) for variable in columns.variables) if priority else ()
     sign = sum(1 if objective.sense == pyo.minimize else -1 for objective in objectives)
     priorities = {column: int(rank) for column, rank in enumerate(ranks) if rank}
-    return Parts(columns.domains, rows, costs, offset, sign, priorities, columns.left_out)
+    rest = priorities, columns.left_out, columns.variables
+    return Parts(columns.domains, rows, costs, offset, sign, *rest)
 
 
 @contextmanager

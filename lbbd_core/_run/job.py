@@ -25,6 +25,7 @@ from lbbd_core._errors import (
     RunError,
     collecting_warnings,
     explain,
+    warn,
 )
 from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._masters.offered import offering
@@ -82,6 +83,11 @@ class Job:
         settings, registry = configuration.settings, configuration.registry
         self.problem = load_problem(configuration)
         whole = settings.master.model == "whole" and "whole" not in self.problem.models
+        if not whole and (reason := self.problem.why_whole()):
+            warn(f"{reason}, so the whole model is solved, with no decomposition")
+            plain: dict[str, Any] = {"engine": "loop", "strengthen": ("none",), "cuts": ("nogood",)}
+            plain["master"] = settings.master.model_copy(update={"model": "whole"})
+            whole, self.problem.settings = True, (settings := settings.model_copy(update=plain))
         try:
             self.master: Master = Whole(self.problem) if whole else self._part("master", Master)
         except InputError as error:  # a master knows the setting, but not which file gave it

@@ -48,7 +48,8 @@ def on_cluster(
             threads = _threads(connection)
             while waiting and len(sent) < min(threads, jobs or threads):
                 order = waiting.popleft()
-                files = {path: files_of(Path(path)) for ps in order.paths.values() for path in ps}
+                paths = (path for each in order.paths.values() for path in each)
+                files = {path: files_of(Path(path), order.beside.get(path, ())) for path in paths}
                 future = client.submit(_run, token, pickle.dumps((order, files)), reuse, pure=False)
                 sent[future] = order
                 future.add_done_callback(ended.put)
@@ -105,7 +106,8 @@ class _Visit:
                 for name, contents in files[path].items():
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
                     (folder / name).write_bytes(contents)
-            return str(next(folder.glob("*"), folder))
+            first = next(iter(files[path]), "")
+            return str(folder / first.partition("/")[0])
 
         paths = {setting: list(map(placed, each)) for setting, each in order.paths.items()}
         return replace(order, paths=paths)

@@ -116,12 +116,13 @@ def default_groups(names: Collection[str]) -> dict[str, list[str]]:
     return {}
 
 
-def files_of(path: Path) -> dict[str, bytes]:
-    """The contents of a file or a folder, by each file's path from the folder above."""
+def files_of(path: Path, beside: Iterable[str] = ()) -> dict[str, bytes]:
+    """The contents of a file or a folder, and of the files of these names beside it, by each file's
+    path from the folder above."""
     try:
         inside = sorted(path.rglob("*")) if path.is_dir() else []
         shown = [file for file in inside if not file.name.startswith((".", "~$"))]
-        files = filter(Path.is_file, [path, *shown])
+        files = filter(Path.is_file, [path, *shown, *map(path.with_name, beside)])
         return {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in files}
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror})", error.filename or path) from None

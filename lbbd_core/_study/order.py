@@ -1,6 +1,6 @@
 """One run of a study, as it travels to a worker."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lbbd_core._study.folder import Entry
 
@@ -16,3 +16,5 @@ class Order:
     """The files behind the settings ``instance``, ``plugins`` and ``start``."""
     time_limit: float | None
     workers: int
+    beside: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """For a path, the names of the files that are read with it."""

@@ -29,7 +29,7 @@ from lbbd_core._study.spec import Spec, Strategy
 class Plan:
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
-        self._contents = cache(lambda path: _digest_files(files_of(Path(path))))
+        self._contents = cache(lambda path, beside=(): _digest_files(files_of(Path(path), beside)))
         self._repeats: Counter[str] = Counter()
         self._strategies: dict[str, StrategyEntry] = {}
         self.orders: list[Order] = []
@@ -116,7 +116,11 @@ class Plan:
             "plugins": [os.path.abspath(path) for path in settings.plugins],
             "start": [os.path.abspath(settings.start)] if settings.start else [],
         }
-        contents = [self._contents(path) for group in paths.values() for path in group]
+        beside = {
+            path: tuple(file.name for file in problem.files_beside(Path(path)))
+            for path in paths["instance"]
+        }
+        contents = [self._contents(p, beside.get(p, ())) for group in paths.values() for p in group]
         objects = [plugin for plugin in _values(strategy, ["plugins"]) if not _is_path(plugin)]
         # No layer names a file, since a worker may have its copies somewhere else.
         bare = [{k: v for k, v in x.data.items() if k not in paths} for x in strategy.layers]
@@ -144,7 +148,8 @@ class Plan:
                 key=_digest(key, self._repeats[key]),
                 resolution=resolution,
             )
-            self.orders.append(Order(entry, layers, paths, settings.time_limit, settings.workers))
+            limits = settings.time_limit, settings.workers
+            self.orders.append(Order(entry, layers, paths, *limits, beside))
 
     def _described(self, configuration: Configuration, strategy: Strategy) -> StrategyEntry:
         settings = configuration.settings

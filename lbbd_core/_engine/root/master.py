@@ -12,7 +12,7 @@ import numpy as np
 from lbbd_core._engine.root.lp import MasterLp, Optimum
 from lbbd_core._engine.search import RunSearch
 from lbbd_core._engine.values.checker import Separation, ValueChecker
-from lbbd_core._errors import RunError
+from lbbd_core._errors import Unbounded
 from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._masters.matrix import Matrix
 from lbbd_core._model.algebra import Cut
@@ -96,6 +96,8 @@ class _Phase:
 
     def run(self) -> None:
         (self._trust_region if self._whole else self._in_and_out)()
+        self._checker.offers.release()
+        self._close()
         if not self._search.state.proven:
             self._hand_over(math.inf if self._whole else 2)
 
@@ -175,7 +177,7 @@ class _Phase:
             return optimum if optimum.value < math.inf else None
         while optimum.value == -math.inf and not budget.expired():
             if self._reach > FARTHEST:
-                raise RunError(
+                raise Unbounded(
                     "the problem is unbounded, unless it has no solution at all; give the "
                     "master's variables bounds"
                 )
@@ -224,6 +226,7 @@ class _Phase:
     def _close(self) -> bool:
         """What is left of the gap is the solvers' tolerance, and no known step could hide in it."""
         state = self._search.state
+        self._checker.offers.release(patiently=True)
         objective, bound = state.objective, state.bound
         if objective is None or bound is None or state.precision.exact_at(bound):
             return False

@@ -15,6 +15,7 @@ from lbbd_core._engine.probes import Probes
 from lbbd_core._engine.state import RunState
 from lbbd_core._engine.values.effects import EffectCheck, best_cases
 from lbbd_core._engine.values.estimates import Estimates, Group, tidied
+from lbbd_core._engine.values.offers import Offers
 from lbbd_core._errors import InvalidSolution, RunError
 from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._masters.matrix import Matrix
@@ -80,8 +81,11 @@ class ValueChecker(Checker):
         """That of a Pyomo master, with all that the run adds to it."""
         if not isinstance(self._own, PyomoMaster):
             return None
-        encodes = any(generator.name not in ("benders", "pareto") for generator in self._generators)
-        return self.estimates.extended(self._own._matrix, encodes)
+        return self.estimates.extended(self._own._matrix, encodes=not self._all("_only_planes"))
+
+    @cached_property
+    def offers(self) -> Offers:
+        return Offers(self._state, self.subproblem, self.estimates, self.matrix)
 
     def check(self, candidate: Candidate, budget: Budget) -> Verdict:
         with self._lock, self._timing("other_seconds"):
@@ -95,7 +99,7 @@ class ValueChecker(Checker):
                 cuts = self._refute(candidate, relaxed, outcomes, budget, must=False)
             if not cuts:
                 outcomes = self._exactly(candidate, tasks, outcomes, budget)
-            self._offer(candidate, tasks, outcomes)
+            self.offers.offer(candidate, tasks, outcomes)
             cuts = cuts or self._refute(candidate, tasks, outcomes, budget, must=True)
             accepted = not cuts and self._holds(candidate, outcomes)
             if accepted and self._state.incumbent is None:
@@ -116,7 +120,7 @@ class ValueChecker(Checker):
             outcomes = self._relaxations(tasks, budget)
             if whole:
                 self._state.statistics.candidates += 1
-                self._offer(point, tasks, outcomes)
+                self.offers.hold(point, tasks, outcomes)
             relaxed = [replace(task, relaxed=True) for task in tasks]
             conflicts, groups = self._conflicts(point, relaxed, outcomes, budget, every)
             with self._timing("cut_seconds"):
@@ -136,6 +140,9 @@ class ValueChecker(Checker):
             if o.status is not Status.OPTIMAL and (not o.found or o.value is not None)
         )
         return next(unsettled, next(iter(verdict.outcomes)))
+
+    def _all(self, trait: str) -> bool:
+        return all(getattr(generator, trait, False) for generator in self._generators)
 
     def _domain(self, var: Var) -> Domain:
         if var.name == ESTIMATE:
@@ -168,7 +175,8 @@ class ValueChecker(Checker):
             for k, outcome in enumerate(known)
             if outcome.status not in (Status.OPTIMAL, Status.INFEASIBLE)
         ]
-        at_once = max(self._state.problem.settings.workers, len(left) // 20)
+        workers = self._state.problem.settings.workers
+        at_once = workers * max(1, len(left) // (20 * workers))
         for first in range(0, len(left), at_once):
             some = left[first : first + at_once]
             with self._timing("subproblem_seconds"):
@@ -176,7 +184,7 @@ class ValueChecker(Checker):
             for k, outcome in zip(some, solved, strict=True):
                 outcomes[k] = merged(tasks[k], outcomes[k], outcome, sign)
             if any(outcomes[k].status is Status.INFEASIBLE for k in some) or (
-                self._cannot_win(candidate, outcomes)
+                self.offers.cannot_win(candidate, outcomes)
                 and any(self.estimates.short(candidate, g, outcomes) for g in self.estimates.groups)
             ):
                 break
@@ -190,22 +198,6 @@ class ValueChecker(Checker):
             else task
         )
 
-    def _cannot_win(self, candidate: Candidate, outcomes: Sequence[Outcome]) -> bool:
-        matrix, state = self.matrix, self._state
-        if (
-            matrix is None
-            or state.incumbent is None
-            or not all(g.cost for g in self.estimates.groups)
-        ):
-            return False
-        paid = sum(
-            cost * candidate[matrix.keys[column]] for column, cost in matrix.own_costs.items()
-        )
-        least = matrix.sign * (paid + matrix.from_solver(0.0)) + self.estimates.shortfall(
-            candidate, outcomes
-        )
-        return least >= matrix.sign * state.incumbent.objective
-
     def _holds(self, candidate: Candidate, outcomes: Sequence[Outcome]) -> bool:
         """For a candidate that no cut excludes. What is left is then the solvers' tolerance."""
         if not all(outcome.found for outcome in outcomes):
@@ -216,40 +208,6 @@ class ValueChecker(Checker):
                 if mean - self._sign * candidate[group.var] > 1e-5 + 1e-9 * abs(mean):
                     return False
         return True
-
-    def _offer(
-        self, candidate: Candidate, tasks: Sequence[Task], outcomes: Sequence[Outcome]
-    ) -> None:
-        state, problem = self._state, self._state.problem
-        if not all(outcome.found for outcome in outcomes) or self._cannot_win(candidate, outcomes):
-            return
-        if state.floorless:
-            raise RunError(
-                "the problem is unbounded: a second stage has solutions that are as good as you "
-                "like"
-            )
-        for task, outcome, estimate in zip(tasks, outcomes, self.estimates.each, strict=True):
-            if estimate is not None and outcome.value is None:
-                raise RunError(
-                    f"{named(self.subproblem, 'solve')} gave no value for {task}; return "
-                    "Outcome.optimal(solution, value), or set `valued = False`"
-                )
-        parts = {task.key: outcome.solution for task, outcome in zip(tasks, outcomes, strict=True)}
-        if (solution := problem.assemble(candidate, parts)) is None:
-            return
-        means = {
-            g.var: self._sign * self.estimates.mean(g, outcomes, found=True)
-            for g in self.estimates.groups
-            if g.var.name == MEAN
-        }
-        sure = all(
-            g.cost or not self.estimates.short(candidate, g, outcomes)
-            for g in self.estimates.groups
-        )
-        if sure:
-            return state.offer_own(solution, named(problem, "assemble"), means)
-        with suppress(InvalidSolution):  # a task's true value may be more than the master allows
-            state.offer(solution, named(problem, "assemble"), means)
 
     def _refute(
         self,
@@ -264,6 +222,8 @@ class ValueChecker(Checker):
         if not conflicts:
             return ()
         exact = [k for k, c in conflicts.items() if must or c.bound is None]
+        if self._all("_prefers_proofs"):  # their cuts would not change
+            exact = [k for k in exact if conflicts[k].outcome.proof is None]
         self._effects.look_at([conflicts[k] for k in exact])
         for k, conflict in zip(
             exact, self._strengthened([conflicts[k] for k in exact], budget), strict=True
@@ -287,7 +247,7 @@ class ValueChecker(Checker):
             for group in groups
         )
         if must and not excluding and not slight:
-            linear = all(generator.name in ("benders", "pareto") for generator in self._generators)
+            linear = self._all("_only_planes")
             hint = ". A second stage with integers needs `cuts: l-shaped`" if linear else ""
             self._refuse_to_loop(next(iter(conflicts.values())), [cut for cut, _ in made], hint)
         return excluding

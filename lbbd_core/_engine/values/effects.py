@@ -28,13 +28,17 @@ def best_cases(
     budget: Budget,
 ) -> list[float]:
     """By the position of each key. One that nothing bounds is infinite."""
+
+    def known(var: Var) -> Domain:
+        try:
+            return domain(var)
+        except RunError as error:
+            raise RunError(f"{named(subproblem, 'inputs')} gives {var}: {error}") from None
+
+    subproblem._bind(known)
     for shape in {id(shape): shape for shape in subproblem._shapes.values()}.values():
         for var in shape.variables:
-            try:
-                domain(var)
-            except RunError as error:
-                raise RunError(f"{named(subproblem, 'inputs')} gives {var}: {error}") from None
-    subproblem._bind(domain)
+            known(var)
     best, sign = [], subproblem.sense.value
     for key, shape in subproblem._shapes.items():
         estimate, value = subproblem.estimate(key), None

@@ -1,159 +1,189 @@
-"""What HiGHS says of a stage at some inputs, read for what it proves. All is minimised."""
+"""Solves a stage at some inputs: by the kernels where they can, and otherwise by a full solver."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cache
 
-import highspy
 import numpy as np
 
 from lbbd_core._errors import RunError
+from lbbd_core._model.algebra import Var
 from lbbd_core._model.budget import Budget
-from lbbd_core.subproblems._recourse.duals import Plane, plane, repriced, signed
-from lbbd_core.subproblems._recourse.program import Program, Status, loaded, run
-from lbbd_core.subproblems._recourse.stage import Floats, Limits, Sparse, Stage
+from lbbd_core._model.program import LinearProgram
+from lbbd_core.compiled import Floats
+from lbbd_core.subproblems._recourse import integers
+from lbbd_core.subproblems._recourse.highs import KeptModel, Model, Status, run
+from lbbd_core.subproblems._recourse.kernels import scenarios
+from lbbd_core.subproblems._recourse.kernels.space import (
+    INFEASIBLE,
+    PAUSED,
+    SOLVED,
+    UNSURE,
+    Findings,
+    Sides,
+    new_limits,
+    new_lp,
+)
+from lbbd_core.subproblems._recourse.kernels.tree import new_tree
+from lbbd_core.subproblems._recourse.stage import Stage, laid_out
+
+MOST_PAUSES = 30
+TREE_WORK = 2e5, 2e8
+"""The least and the most for one tree. It halves when a tree gives up, and doubles otherwise."""
 
 
-class Finding(NamedTuple):
-    """``bound`` is infinite if there is no solution. The ``plane`` is then above 0 only where there
-    is none, and otherwise lies below the value everywhere."""
+@dataclass(frozen=True)
+class Question:
+    """``inside`` are inputs away from their bounds, and ``bases`` those of the stage's scenarios."""
 
-    bound: float = -math.inf
-    plane: Plane | None = None
-    point: Floats | None = None
-
-
-def relaxed(program: Program, stage: Stage, x: Floats, inside: Floats, budget: Budget) -> Finding:
-    """A point that is infeasible only by rounding is solved again, with a wider tolerance."""
-    limits = stage.at(x)
-    if (stage.lower > stage.upper).any():
-        return Finding(math.inf, Plane(0 * x, 1.0))
-    if not len(stage.costs):  # HiGHS solves no model without variables
-        return _without_variables(stage, x)
-    for tolerance in (1e-7, 1e-7, 1e-6, 1e-5):
-        crossing = limits.lower - limits.upper
-        limits = limits._replace(
-            upper=np.where(crossing <= tolerance, np.maximum(*limits[2:]), limits.upper)
-        )
-        answer = program.solve(stage, limits, budget, tolerance)
-        if (
-            answer.status == Status.kOptimal
-            and answer.duals is not None
-            and answer.point is not None
-        ):
-            duals = answer.duals
-            if len(stage.as_bounds[0].row) or len(stage.as_bounds[1].row):
-                duals = repriced(stage, limits, stage.at(inside), duals)
-            for tried in (duals, answer.duals):
-                below = plane(stage, limits, tried, stage.costs)
-                value = float(stage.costs @ answer.point)
-                if below is not None and below.at(x) >= value - 1e-6 * (
-                    1 + np.abs(stage.costs * answer.point).sum()
-                ):
-                    below = Plane(below.slopes + stage.input_costs, below.constant + stage.offset)
-                    return Finding(below.at(x), below, answer.point)
-        elif answer.status == Status.kInfeasible:
-            ray = (
-                None
-                if answer.duals is None
-                else plane(stage, limits, answer.duals, 0 * stage.costs)
-            )
-            if cut := _normalised(ray, x) or _normalised(_least_violation(stage, x, budget), x):
-                return Finding(math.inf, cut)
-        if budget.expired():
-            break
-        program.forget()
-    return Finding()
+    stage: Stage
+    x: Floats
+    inside: Floats
+    bases: Sides
+    budget: Budget
 
 
-def whole(stage: Stage, x: Floats, budget: Budget) -> Finding:
-    """With the integer variables."""
-    limits, integer = stage.at(x), stage.integer
-    limits.lower[integer] = np.ceil(limits.lower[integer] - 1e-6)
-    limits.upper[integer] = np.floor(limits.upper[integer] + 1e-6)
-    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
-    highs = loaded(stage.true_entries, stage.costs, limits, random_seed=budget.seed, **options)
-    columns = np.arange(len(integer), dtype=np.int32)
-    highs.changeColsIntegrality(len(integer), columns, integer.astype(np.uint8))
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.expired()))
-    status, info, point = run(highs, budget), highs.getInfo(), None
-    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):  # its LP has an optimum
-        return Finding(math.inf)
-    if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
-        raise RunError(f"HiGHS failed: {highs.modelStatusToString(status)}")
-    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        point = np.array(highs.getSolution().col_value)
-    searched = status == Status.kOptimal or info.mip_node_count > 0
-    bound = info.mip_dual_bound + stage.offset + stage.input_costs @ x if searched else -math.inf
-    return Finding(float(bound), None, point)
+def new_bases(stage: Stage) -> Sides:
+    columns = len(stage.shape.integer) + stage.true_rows
+    return np.full((len(stage.cases.weights), columns), scenarios.NO_BASIS, np.int8)
 
 
-def least_value(stage: Stage, lower: Floats, upper: Floats) -> float | None:
-    """Over inputs within these bounds. None if it has no optimum wherever it has a solution."""
-    costs = np.append(stage.costs, stage.input_costs)
-    lower, upper = np.append(stage.lower, lower), np.append(stage.upper, upper)
-    (paid,) = costs.nonzero()
-    least = float(costs[paid] @ np.where(costs > 0, lower, upper)[paid])
-    if least > -math.inf or (lower > upper).any():
-        return stage.offset + (least if least > -math.inf else 0.0)
-    links = stage.links._replace(column=stage.links.column + len(stage.costs))
-    both = stage.own.beside(links)
-    highs = loaded(both, costs, Limits(stage.floor, stage.ceiling, lower, upper))
-    if (status := run(highs, Budget())) == Status.kInfeasible:
-        return 0.0  # it never has a solution, so any bound holds
-    if status == Status.kOptimal:
-        least = highs.getInfo().objective_function_value
-        return float(stage.offset + least - 1e-6 * (1 + abs(least)))
-    # A direction in which the cost falls for ever, whatever the inputs are.
-    floor, ceiling = (np.where(np.isinf(side), side, 0.0) for side in (stage.floor, stage.ceiling))
-    lower, upper = (
-        np.where(np.isinf(end), np.sign(end), 0.0) for end in (stage.lower, stage.upper)
-    )
-    highs = loaded(stage.own, stage.costs, Limits(floor, ceiling, lower, upper))
-    falls = run(highs, Budget()) == Status.kOptimal and (
-        highs.getInfo().objective_function_value < -1e-7 * np.abs(stage.costs).max(initial=0)
-    )
-    return None if falls else -math.inf
+class StageSolver:
+    """It serves the stages that share one matrix. A ``method`` of ``highs`` uses no kernel but the
+    one that checks, and ``cp-sat`` gives the integer programs to that solver."""
+
+    def __init__(self, stage: Stage, method: str, pivots: bool) -> None:
+        self._stage, self._flat, self._method = stage, stage.flat.copy(), method
+        self._pivots = pivots and method != "highs"
+        self._lp = new_lp(stage.shape, stage.numbers(self._flat), self._pivots)
+        self._inside = new_limits(stage.shape, len(self._lp.numbers.floor))
+        self._tree = new_tree(int(stage.shape.integer.sum()), len(stage.shape.integer))
+        self._tree.most_work[0] = TREE_WORK[1]
+        self._highs, self._credit = KeptModel(), 20.0
+
+    def relax(self, asked: Question) -> tuple[int, Findings]:
+        """Where it is infeasible, the ray is above 0 only at inputs that have no solution."""
+        stage, count = asked.stage, len(asked.stage.cases.weights)
+        points = np.zeros((count, len(stage.shape.integer)))
+        (plane, ray), (bounds, values, rest) = np.zeros((2, len(asked.x) + 1)), np.zeros((3, count))
+        found = Findings(plane, ray, points, bounds, values, rest)
+        k = pauses = 0
+        while k < count:
+            before, status = k, UNSURE
+            if self._pivots and self._credit > 0 and pauses < MOST_PAUSES:
+                status, k = self._work(scenarios.SWEEP, k, asked, found)
+                if status == INFEASIBLE and not _normalise(found.ray, asked.x):
+                    status = UNSURE
+                self._credit += (k - before) / 5 - (status == UNSURE)
+            pauses = (pauses + 1) * (status == PAUSED and k == before)
+            if status == UNSURE:
+                status = self._by_highs(k, asked, found)
+                k += 1
+            if status in (INFEASIBLE, UNSURE):
+                return status, found
+            if k < count and asked.budget.expired():
+                return UNSURE, found
+        return SOLVED, found
+
+    def finish(self, asked: Question, found: Findings) -> bool:
+        """Go on from the LPs to the integer programs. False means that one has no solution."""
+        integer, work = asked.stage.shape.integer, self._tree.most_work
+        for k in np.flatnonzero(np.isinf(found.values)).tolist():
+            if asked.budget.expired():
+                break
+            if self._pivots and self._method == "auto":
+                status, _ = self._work(scenarios.BRANCH, k, asked, found)
+                work[0] = np.clip(work[0] * (0.5 if status == UNSURE else 2), *TREE_WORK)
+                if status == INFEASIBLE:
+                    return False
+                if status == SOLVED:
+                    continue
+            self._work(scenarios.LOOK, k, asked, found, 1e-5)
+            model = integers.rounded(Model.of(self._lp), integer)
+            start = found.points[k] if found.values[k] < math.inf else None
+            if self._prefers_cpsat(model):
+                bound, point = integers.by_cpsat(model, asked.budget)
+            else:
+                bound, point = integers.by_highs(model, integer, start, asked.budget)
+            if bound == math.inf and start is None:
+                return False
+            found.bounds[k] = max(found.bounds[k], bound if bound < math.inf else -math.inf)
+            if point is not None and model.costs @ point < found.values[k]:
+                found.points[k], found.values[k] = point, model.costs @ point
+        return True
+
+    def _prefers_cpsat(self, model: Model) -> bool:
+        if self._method == "highs":
+            return False
+        fits = integers.fits_cpsat(model, self._lp.shape.integer)
+        if self._method == "cp-sat" and not fits:
+            raise RunError("CP-SAT needs bounded integers, with whole entries and costs")
+        return fits and (self._method == "cp-sat" or not model.costs.any())
+
+    def _work(
+        self, job: int, k: int, asked: Question, found: Findings, tolerance: float = 1e-7
+    ) -> tuple[int, int]:
+        if asked.stage is not self._stage:
+            self._stage, self._flat[:] = asked.stage, asked.stage.flat
+        return scenarios.work(
+            job, k, self._lp, self._flat, asked.stage.cases, asked.bases, asked.x, tolerance,
+            asked.inside, self._inside, self._tree, found,
+        )  # fmt: skip
+
+    def _by_highs(self, k: int, asked: Question, found: Findings) -> int:
+        """A point that is infeasible only by rounding is solved again, with a wider tolerance."""
+        for tolerance in (1e-7, 1e-7, 1e-6, 1e-5):
+            status, _ = self._work(scenarios.LOOK, k, asked, found, tolerance)
+            if status == UNSURE:
+                status = self._ask_highs(k, asked, found, tolerance)
+            if status == SOLVED or (status == INFEASIBLE and _normalise(found.ray, asked.x)):
+                return status
+            if asked.budget.expired():
+                break
+            self._highs.forget()
+        return UNSURE
+
+    def _ask_highs(self, k: int, asked: Question, found: Findings, tolerance: float) -> int:
+        model, lp, budget = Model.of(self._lp), self._lp, asked.budget
+        if not len(model.costs):  # HiGHS solves no model without variables
+            lp.proof.duals[:] = (model.floor > tolerance) * 1.0 - (model.ceiling < -tolerance)
+            job = scenarios.TAKE_RAY if lp.proof.duals.any() else scenarios.TAKE_OPTIMUM
+            return self._work(job, k, asked, found)[0]
+        if asked.stage.cases.change_the_matrix:
+            self._highs.forget()
+        highs = self._highs.solved(model, (asked.stage, k), tolerance, budget)
+        if (status := highs.getModelStatus()) == Status.kOptimal:
+            solution = highs.getSolution()
+            lp.proof.duals[:] = solution.row_dual
+            lp.basis.value[: len(model.costs)] = solution.col_value
+            return self._work(scenarios.TAKE_OPTIMUM, k, asked, found)[0]
+        if status != Status.kInfeasible:
+            return UNSURE
+        if (ray := highs.getDualRay())[1]:
+            lp.proof.duals[:] = ray[2]
+            if self._work(scenarios.TAKE_RAY, k, asked, found)[0] == INFEASIBLE:
+                return INFEASIBLE
+        if run(highs := model.elastic().loaded(), budget) != Status.kOptimal:
+            return UNSURE
+        lp.proof.duals[:] = highs.getSolution().row_dual
+        return self._work(scenarios.TAKE_RAY, k, asked, found)[0]
 
 
-def _without_variables(stage: Stage, x: Floats) -> Finding:
-    limits = stage.at(x)
-    duals = np.where(limits.floor > 1e-7, 1.0, np.where(limits.ceiling < -1e-7, -1.0, 0.0))
-    if cut := _normalised(plane(stage, limits, duals, stage.costs), x):
-        return Finding(math.inf, cut)
-    below = Plane(stage.input_costs, stage.offset)
-    return Finding(below.at(x), below, np.zeros(0))
+def _normalise(ray: Floats, x: Floats) -> bool:
+    """To a largest slope of 1, or as much more as a master needs to see that it is broken. False
+    if it is broken by no more than rounding."""
+    terms = np.append(ray[:-1] * x, ray[-1])
+    if not terms.sum() > 1e-8 * (1 + np.abs(terms).sum()):
+        return False
+    ray /= min(np.abs(ray[:-1]).max(initial=0) or ray[-1], 1e4 * terms.sum())
+    return True
 
 
-def _least_violation(stage: Stage, x: Floats, budget: Budget) -> Plane | None:
-    """From the LP in which each row may be missed, at a cost of 1 a unit."""
-    rows, count = len(stage.floor), len(stage.costs)
-    misses = Sparse(
-        np.arange(2 * rows) // 2, count + np.arange(2 * rows), np.tile([1.0, -1.0], rows)
-    )
-    shift = stage.links.times(x, rows)
-    limits = Limits(stage.floor - shift, stage.ceiling - shift, stage.lower, stage.upper)
-    lower, upper = (
-        np.append(stage.lower, np.zeros(2 * rows)),
-        np.append(stage.upper, np.full(2 * rows, np.inf)),
-    )
-    costs = np.append(np.zeros(count), np.ones(2 * rows))
-    highs = loaded(stage.own.beside(misses), costs, limits._replace(lower=lower, upper=upper))
-    if run(highs, budget) != Status.kOptimal:
-        return None
-    plain = replace(stage)
-    none = stage.own.where(np.zeros(len(stage.own.row), bool))
-    vars(plain)["as_bounds"] = none, none
-    return plane(
-        plain, limits, signed(np.array(highs.getSolution().row_dual), limits), costs[:count]
-    )
-
-
-def _normalised(ray: Plane | None, x: Floats) -> Plane | None:
-    """With a largest slope of 1, or as much more as a master needs to see that it is broken."""
-    if ray is None or not ray.at(x) > 1e-8 * (1 + abs(ray.constant) + np.abs(ray.slopes * x).sum()):
-        return None
-    size = min(np.abs(ray.slopes).max(initial=0) or ray.constant, 1e4 * ray.at(x))
-    return Plane(ray.slopes / size, ray.constant / size)
+@cache
+def compile_kernels() -> None:
+    one, none = np.ones(1), np.zeros(0)
+    program = LinearProgram([Var("z")], one, 0 * one, one, one > 0, *[none] * 5)  # type: ignore[arg-type]
+    stage = laid_out(program, (), named=False)
+    StageSolver(stage, "auto", True).relax(Question(stage, none, none, new_bases(stage), Budget()))

@@ -1,171 +1,157 @@
-"""One key's program as arrays, always minimised."""
+"""One key's program and its scenarios, laid out for the kernels. It is always minimised."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
-from typing import Any, NamedTuple
+from itertools import accumulate, pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lbbd_core._errors import RunError
+from lbbd_core._errors import RunError, unknown_name
 from lbbd_core._model.algebra import Var
-from lbbd_core._model.values import Effect
+from lbbd_core._model.program import LinearProgram, Scenarios
+from lbbd_core.compiled import Floats, Ints
+from lbbd_core.subproblems._recourse.kernels.space import Cases, Numbers, Shape
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-
-
-class Sparse(NamedTuple):
-    """A matrix's entries, in the order of their columns."""
-
-    row: Ints
-    column: Ints
-    entry: Floats
-
-    def times(self, vector: Floats, rows: int) -> Floats:
-        return np.bincount(self.row, self.entry * vector[self.column], rows).astype(
-            float, copy=False
-        )
-
-    def under(self, duals: Floats, columns: int) -> Floats:
-        return np.bincount(self.column, self.entry * duals[self.row], columns).astype(
-            float, copy=False
-        )
-
-    def beside(self, other: Sparse) -> Sparse:
-        """The other's columns come after these."""
-        row, column, entry = (np.append(own, its) for own, its in zip(self, other, strict=True))
-        return Sparse(row.astype(np.intp), column.astype(np.intp), entry.astype(float))
-
-    def where(self, kept: NDArray[np.bool_]) -> Sparse:
-        return Sparse(self.row[kept], self.column[kept], self.entry[kept])
+FIELDS = ("costs", "lower", "upper", "floor", "ceiling", "entries", "offset")
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """``floor <= own @ z + links @ x <= ceiling``, for the variables z and the inputs x."""
+    """``declared`` has the lower bound, the upper bound and the integrality of each input.
+    ``variables`` is None where a solution is wanted as an array."""
 
-    variables: Sequence[Var]
-    costs: Floats
-    lower: Floats
-    upper: Floats
-    integer: NDArray[np.bool_]
     inputs: Sequence[Var]
-    input_costs: Floats
-    offset: float
-    own: Sparse
-    links: Sparse
-    floor: Floats
-    ceiling: Floats
+    declared: Floats
+    shape: Shape
+    flat: Floats
+    sizes: tuple[int, ...]
+    cases: Cases
+    variables: Sequence[Var] | None = None
+    has_scenarios: bool = False
+
+    @property
+    def true_rows(self) -> int:
+        return len(self.shape.row_start) - 1
+
+    def numbers(self, flat: Floats) -> Numbers:
+        return Numbers(*(flat[a:b] for a, b in pairwise(accumulate(self.sizes, initial=0))))
 
     @cached_property
-    def as_bounds(self) -> tuple[Sparse, Sparse]:
-        """The rows that only bound one variable by the inputs, from below and from above."""
-        own, rows = self.own, len(self.floor)
-        alone = np.bincount(own.row, minlength=rows) == 1
-        alone &= np.isinf(self.floor) != np.isinf(self.ceiling)
-        from_above = np.isinf(self.floor)[own.row] == (own.entry > 0)
-        sides = (own.where(alone[own.row] & (from_above == above)) for above in (False, True))
-        below, above = (side.where(np.diff(side.column, prepend=-1) > 0) for side in sides)
-        return below, above
+    def extremes(self) -> tuple[Numbers, Numbers]:
+        """The least and the most of each number, over the scenarios."""
+        least, most = (self.numbers(flat) for flat in _extremes(self.flat, self.cases))
+        return least, most
 
-    @cached_property
-    def true_rows(self) -> Ints:
-        others = np.ones(len(self.floor), bool)
-        for side in self.as_bounds:
-            others[side.row] = False
-        return np.flatnonzero(others)
+    def each_scenario(self) -> Iterator[tuple[float, Numbers]]:
+        for weight, values in zip(self.cases.weights, self.cases.values, strict=True):
+            flat = self.flat.copy()
+            flat[self.cases.places] = values
+            yield weight, self.numbers(flat)
 
-    @cached_property
-    def true_entries(self) -> Sparse:
-        """Those of the true rows, which are numbered among themselves."""
-        number = np.full(len(self.floor), -1)
-        number[self.true_rows] = np.arange(len(self.true_rows))
-        kept = self.own.where(number[self.own.row] >= 0)
-        return kept._replace(row=number[kept.row])
+    def matrix(self) -> Hashable:
+        """Equal for stages that can share one solver."""
+        entries = self.numbers(self.flat).entries[: len(self.shape.by_row)]
+        arrays = (part.tobytes() for part in (*self.shape, entries))
+        return self.sizes, self.cases.change_the_matrix, *arrays
 
-    def at(self, x: Floats) -> Limits:
-        shift = self.links.times(x, len(self.floor))
-        floor, ceiling = self.floor - shift, self.ceiling - shift
-        lower, upper = self.lower.copy(), self.upper.copy()
-        for side, ends, tighter in zip(
-            self.as_bounds, (lower, upper), (np.maximum, np.minimum), strict=True
-        ):
-            if len(side.row):
-                given = np.where(np.isinf(floor[side.row]), ceiling[side.row], floor[side.row])
-                ends[side.column] = tighter(ends[side.column], given / side.entry)
-        return Limits(floor[self.true_rows], ceiling[self.true_rows], lower, upper)
-
-    def effects(self) -> list[Effect]:
-        links, count = self.links, len(self.inputs)
-        has_floor, has_ceiling = (
-            np.isfinite(self.floor)[links.row],
-            np.isfinite(self.ceiling)[links.row],
-        )
-        can_hurt, can_help = (
-            (
-                np.bincount(
-                    links.column, np.where(sign * links.entry > 0, has_ceiling, has_floor), count
-                )
-                > 0
-            )
-            | (sign * self.input_costs > 0)
-            for sign in (1, -1)
-        )
-        return [
-            Effect.NEITHER if hurts and helps else Effect.HURTS if hurts else Effect.HELPS
-            for hurts, helps in zip(can_hurt, can_help, strict=True)
-        ]
+    def without_costs(self) -> Stage:
+        free = np.zeros(len(self.flat))
+        numbers = self.numbers(free)
+        numbers.costs[:] = numbers.input_costs[:] = numbers.offset[:] = 1
+        cases = self.cases._replace(values=np.where(free[self.cases.places], 0.0, self.cases.values))
+        return replace(self, flat=np.where(free, 0.0, self.flat), cases=cases)
 
 
-class Limits(NamedTuple):
-    """The sides of the true rows, and the variables' bounds, at some inputs."""
+def laid_out(given: LinearProgram | Scenarios, inputs: Collection[Var], named: bool) -> Stage:
+    """An input without an index also stands for the whole family of its name."""
+    program = given.program if isinstance(given, Scenarios) else given
+    fields = [np.atleast_1d(np.asarray(getattr(program, field), float)) for field in FIELDS]
+    starts = dict(zip(FIELDS, accumulate(map(len, fields), initial=0), strict=False))
+    flat, cases = np.concatenate(fields), _cases(given, starts)
+    least, most = (part[starts["entries"] : -1] for part in _extremes(flat, cases))
+    row, column = (np.asarray(part, np.int64) for part in (program.rows, program.columns))
 
-    floor: Floats
-    ceiling: Floats
-    lower: Floats
-    upper: Floats
+    families = {var.name for var in inputs if not var.index}
+    is_input = np.array([v.name in families or v in inputs for v in program.variables], bool)
+    paid = np.abs(_extremes(flat, cases)).max(axis=0)[: len(is_input)] > 0
+    own = np.flatnonzero(~is_input)
+    read = np.flatnonzero(is_input & (paid | (np.bincount(column, minlength=len(paid)) > 0)))
+    number = np.zeros(len(is_input), np.int64)
+    number[own], number[read] = np.arange(len(own)), np.arange(len(read))
 
-
-def read_stage(model: Any, families: Collection[str], name: str) -> tuple[Stage, int, set[str]]:
-    """Also the sign of its objective, or 0 if it has none, and its families of variables."""
-    from lbbd_core._pyomo.components import refuse_unless_model
-    from lbbd_core._pyomo.reader import read_parts
-
-    try:
-        refuse_unless_model(model, "its builder")
-        parts = read_parts(model, needs_objective=False)
-    except RunError as error:
-        cause = str(error).replace("the master's", "its").replace("the master", "it")
-        raise RunError(f"{name} cannot be read: {cause}") from None
-    keys, rows = list(parts.domains), parts.rows
-    lower, upper, integer = np.array([*parts.domains.values()], float).reshape(-1, 3).T
-    is_input = np.array([var.name in families for var in keys], bool)
-    for var, fixed in zip(keys, is_input & (lower == upper), strict=True):
-        if fixed:
-            raise RunError(f"{name} fixes {var}, which is the master's to set")
-    column = np.fromiter(chain.from_iterable(row.columns for row in rows), np.intp)
-    entry = np.fromiter(chain.from_iterable(row.coefficients for row in rows), float)
-    row = np.repeat(np.arange(len(rows)), [len(row.columns) for row in rows])
-    costs = np.zeros(len(keys))
-    costs[[*parts.costs]] = [(parts.sign or 1) * cost for cost in parts.costs.values()]
-    read = is_input & ((np.bincount(column, minlength=len(keys)) > 0) | (costs != 0))
-    order = np.argsort(column, kind="stable")
-    whole = Sparse(row[order], column[order], entry[order])
-    own, links = (
-        (part := whole.where(kept[whole.column]))._replace(column=np.cumsum(kept)[part.column] - 1)
-        for kept in (~is_input, read)
+    links, inside = np.flatnonzero(is_input[column]), np.flatnonzero(~is_input[column])
+    only_bounds = np.bincount(row[inside], minlength=len(program.floor)) == 1
+    only_bounds[row[inside[(least[inside] <= 0) & (most[inside] >= 0)]]] = False
+    rows = np.argsort(only_bounds, kind="stable")
+    rank = np.argsort(rows)
+    true, bounding = inside[~only_bounds[row[inside]]], inside[only_bounds[row[inside]]]
+    true = true[np.argsort(column[true], kind="stable")]
+    entries = np.append(true, bounding[np.argsort(row[bounding])])
+    shape = Shape(
+        row=rank[row[entries]],
+        column=number[column[entries]],
+        start=_starts(number[column[true]], len(own)),
+        by_row=np.argsort(row[true], kind="stable"),
+        row_start=_starts(rank[row[true]], len(rows) - len(bounding)),
+        link_row=rank[row[links]],
+        link_column=number[column[links]],
+        integer=np.asarray(program.integer, bool)[own],
     )
-    floor = np.array([-math.inf if row.lower <= -1e20 else row.lower for row in rows], float)
-    ceiling = np.array([math.inf if row.upper >= 1e20 else row.upper for row in rows], float)
-    stage = Stage(
-        tuple(keys[k] for k in np.flatnonzero(~is_input)), costs[~is_input], lower[~is_input],
-        upper[~is_input], integer[~is_input] > 0, tuple(keys[k] for k in np.flatnonzero(read)),
-        costs[read], (parts.sign or 1) * parts.offset, own, links, floor, ceiling,
-    )  # fmt: skip
-    return stage, parts.sign, {var.name for var in keys}
+
+    picks = zip(
+        ("costs", "lower", "upper", "floor", "ceiling", "entries", "entries", "costs", "offset"),
+        (own, own, own, rows, rows, entries, links, read, np.zeros(1, np.int64)),
+        strict=True,
+    )
+    parts = [starts[field] + positions for field, positions in picks]
+    source, signs = np.concatenate(parts), np.ones(len(flat))
+    signs[: len(is_input)] = signs[-1] = program.sense.value if program.sense else 1
+    place = np.full(len(flat), -1)
+    place[source] = np.arange(len(source))
+    kept = place[cases.places] >= 0
+    cases = Cases(
+        cases.weights,
+        place[cases.places[kept]],
+        np.ascontiguousarray((cases.values * signs[cases.places])[:, kept]),
+        bool(np.isin(cases.places, starts["entries"] + true).any()),
+    )
+    return Stage(
+        inputs=tuple(program.variables[k] for k in read),
+        declared=np.array([program.lower, program.upper, program.integer], float)[:, read],
+        shape=shape,
+        flat=(flat * signs)[source],
+        sizes=tuple(map(len, parts)),
+        cases=cases,
+        variables=tuple(program.variables[k] for k in own) if named else None,
+        has_scenarios=isinstance(given, Scenarios),
+    )
+
+
+def _cases(given: LinearProgram | Scenarios, starts: dict[str, int]) -> Cases:
+    weights = np.array(given.weights if isinstance(given, Scenarios) else [1], float)
+    if not len(weights) or not (np.isfinite(weights) & (weights >= 0)).all():
+        raise RunError("Scenarios need one weight or more, each a number from 0")
+    places, values = [np.zeros(0, np.int64)], [np.zeros((len(weights), 0))]
+    for field, (positions, table) in given.changes.items() if isinstance(given, Scenarios) else ():
+        if field not in FIELDS:
+            raise RunError(f"Scenarios change an {unknown_name('field', field, FIELDS)}")
+        if np.shape(table) != (len(weights), len(positions)):
+            raise RunError(f"the changes of {field} need a row for each weight, and a column each")
+        places.append(starts[field] + np.asarray(positions, np.int64))
+        values.append(np.asarray(table, float))
+    return Cases(weights, np.concatenate(places), np.hstack(values), False)
+
+
+def _extremes(flat: Floats, cases: Cases) -> tuple[Floats, Floats]:
+    if not len(cases.places):
+        return flat, flat
+    least, most = flat.copy(), flat.copy()
+    least[cases.places], most[cases.places] = cases.values.min(axis=0), cases.values.max(axis=0)
+    return least, most
+
+
+def _starts(owners: Ints, count: int) -> Ints:
+    return np.append(0, np.cumsum(np.bincount(owners, minlength=count))).astype(np.int64)

@@ -1,12 +1,10 @@
-"""The ready subproblem for second stages that are written in Pyomo."""
+"""The ready subproblem for second stages that are linear or mixed-integer programs."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import replace
 from functools import cached_property
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from lbbd_core._errors import InputError, RunError, unknown_name
@@ -14,6 +12,7 @@ from lbbd_core._model.algebra import Cut, Domain, Linear, Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.enums import Sense, Status
+from lbbd_core._model.program import LinearProgram, Scenarios
 from lbbd_core._model.subproblem import Outcome, Task
 from lbbd_core._model.values import Effect, ValueSubproblem
 from lbbd_core._model.warm import Warm
@@ -21,19 +20,23 @@ from lbbd_core._workers.threads import apart
 from lbbd_core.subproblems._tables import entry
 
 if TYPE_CHECKING:
-    from lbbd_core.subproblems._recourse.program import Program
-    from lbbd_core.subproblems._recourse.solving import Finding
-    from lbbd_core.subproblems._recourse.stage import Floats, Stage
+    from lbbd_core.compiled import Floats
+    from lbbd_core.subproblems._recourse.kernels.space import Findings, Sides
+    from lbbd_core.subproblems._recourse.solving import StageSolver
+    from lbbd_core.subproblems._recourse.stage import Stage
 
-OWN_MODELS = 50
-"""Up to this many keys each have a HiGHS model. More share one where their matrices are equal."""
+SOLVERS = ("auto", "highs", "cp-sat")
+MOST_ROWS, MOST_CELLS = 1500, 3e7
+"""The compiled simplex keeps a square inverse. These limit its side, and the sum of all squares."""
 
 
 class LinearRecourse(ValueSubproblem):
-    """``build(key)`` returns a key's linear or mixed-integer program as a Pyomo model. Its
-    variables of the ``inputs`` families stand for the master's of the same names and indices.
+    """``build(key)`` returns a key's linear or mixed-integer program: a Pyomo model, a
+    ``LinearProgram``, or ``Scenarios`` of one. Its variables among the ``inputs`` stand for the
+    master's of the same names and indices.
 
-    A task's solution is a ``Candidate`` with the values of the model's other variables.
+    A task's solution has the values of the other variables: a ``Candidate`` for a Pyomo model, and
+    otherwise an array, with a row for each scenario.
     """
 
     def __init__(
@@ -44,25 +47,34 @@ class LinearRecourse(ValueSubproblem):
         inputs: Var | Iterable[Var],
         weights: Any = 1,
         sense: Sense = Sense.MIN,
+        solver: str = "auto",
     ) -> None:
         super().__init__()
-        families = [inputs] if isinstance(inputs, Var) else list(inputs)
-        if not callable(build) or not all(isinstance(var, Var) for var in families):
+        given = [inputs] if isinstance(inputs, Var) else list(inputs)
+        if not callable(build) or not all(isinstance(var, Var) for var in given):
             raise InputError(
                 "LinearRecourse takes a function that builds a model, and lbbd Var inputs"
             )
+        if solver not in SOLVERS:
+            raise InputError(f"LinearRecourse has an {unknown_name('solver', solver, SOLVERS)}")
         self._build: Callable[[Any], Any] | None = build
-        self._families, self.sense = {var.name for var in families}, sense
+        self._inputs, self.sense, self._method = frozenset(given), sense, solver
         self._weights = {key: entry(weights, key, "weights") for key in keys}
-        self._programs: Warm[Program] = Warm(self._program)
+        self._solvers: Warm[StageSolver] = Warm(self._solver)
+        self._bases: Warm[Sides] = Warm(self._no_bases)
         self._least: dict[Any, float] = {}
+        self._domains: dict[Any, Floats] = {}
         self._inside: dict[Any, Floats] = {}
 
     def keys(self) -> Iterable[Hashable]:
         return self._weights
 
     def inputs(self, key: Any) -> Mapping[Var, Effect]:
-        return dict(zip(self._stages[key].inputs, self._stages[key].effects(), strict=True))
+        from lbbd_core.subproblems._recourse.effects import effects
+
+        stage = self._stages[key]
+        found = effects(stage, self._domains.get(key, stage.declared))
+        return dict(zip(stage.inputs, found, strict=True))
 
     def weight(self, key: Any) -> float:
         return self._weights[key]  # type: ignore[no-any-return]
@@ -71,31 +83,15 @@ class LinearRecourse(ValueSubproblem):
         return self.sense.value * self._least.get(key, -math.inf)
 
     def load(self) -> None:
-        import_module("lbbd_core.subproblems._recourse.solving")
+        from lbbd_core.subproblems._recourse.solving import compile_kernels
+
+        compile_kernels()
 
     def relaxation(self, task: Task, budget: Budget) -> Outcome:
-        return apart(lambda: self._outcome(task, self._relaxed(task, budget)))
+        return apart(lambda: self._solved(task, budget, exactly=False))
 
     def solve(self, task: Task, budget: Budget) -> Outcome:
-        import numpy as np
-
-        from lbbd_core.subproblems._recourse.solving import whole
-
-        def find() -> Outcome:
-            first = self._outcome(task, relaxed := self._relaxed(task, budget))
-            enough = (
-                task.threshold is not None and relaxed.bound >= self.sense.value * task.threshold
-            )
-            if first.found or first.bound is None or enough:
-                return first
-            found = whole(self._stages[task.key], np.array(task.items, float), budget)
-            if found.bound == math.inf:
-                return Outcome.infeasible()
-            return self._outcome(
-                task, found._replace(bound=max(found.bound, relaxed.bound), plane=relaxed.plane)
-            )
-
-        return apart(find)
+        return apart(lambda: self._solved(task, budget, exactly=True))
 
     def __getstate__(self) -> dict[str, Any]:
         """Workers get the arrays, and so need nothing of what the models were built from."""
@@ -107,97 +103,118 @@ class LinearRecourse(ValueSubproblem):
     def _bind(self, domain: Callable[[Var], Domain]) -> None:
         import numpy as np
 
-        from lbbd_core.subproblems._recourse.solving import least_value
+        from lbbd_core.subproblems._recourse.least import least_value
 
-        for key, stage in self._stages.items():
-            lower, upper = (
-                np.array([domain(var)[:2] for var in stage.inputs], float).reshape(-1, 2).T
-            )
-            least = apart(lambda: least_value(stage, lower, upper))  # noqa: B023
-            if least is None:
-                least, self._bottomless = 0.0, True
-                self._stages[key] = replace(
-                    stage, costs=0 * stage.costs, input_costs=0 * lower.clip(0, 0), offset=0.0
-                )
-            near = np.clip(0.0, lower, upper)
-            self._least[key] = least
-            self._inside[key] = (np.maximum(lower, near - 2) + np.minimum(upper, near + 2)) / 2
+        def bind() -> None:
+            for key, stage in self._stages.items():
+                domains = np.array([*map(domain, stage.inputs)], float).reshape(-1, 3).T
+                lower, upper, _ = self._domains[key] = domains
+                if (least := least_value(stage, lower, upper)) is None:
+                    least, self._bottomless = 0.0, True
+                    self._stages[key] = stage.without_costs()
+                near, self._least[key] = np.clip(0.0, lower, upper), least
+                self._inside[key] = (np.maximum(lower, near - 2) + np.minimum(upper, near + 2)) / 2
+
+        apart(bind)
+        vars(self).pop("_shapes", None)  # the effects rest on the master's domains
 
     @cached_property
     def _stages(self) -> dict[Any, Stage]:
-        from lbbd_core.subproblems._recourse.stage import read_stage
+        from lbbd_core.subproblems._recourse.stage import laid_out
 
         assert self._build is not None
-        stages, declared = {}, set[str]()
+        stages, declared, from_pyomo = {}, set[str](), False
         for key in self._weights:
-            name = f"the second stage of {key!r}"
-            stages[key], sign, families = read_stage(self._build(key), self._families, name)
-            declared |= families
-            if sign == -self.sense.value:
+            name, given = f"the second stage of {key!r}", self._build(key)
+            if named := not isinstance(given, LinearProgram | Scenarios):
+                given, from_pyomo = self._read(given, name), True
+                declared |= {var.name for var in given.variables}
+            sense = (given.program if isinstance(given, Scenarios) else given).sense
+            if sense not in (None, self.sense):
                 raise RunError(
                     f"the objective of {name} goes the other way than Sense.{self.sense.name}; "
                     "give LinearRecourse its `sense`"
                 )
-        for family in sorted(self._families - declared) if stages else ():
+            stages[key] = laid_out(given, self._inputs, named)
+        for family in sorted({var.name for var in self._inputs} - declared) if from_pyomo else ():
             raise RunError(
                 f"among the inputs is an {unknown_name('second-stage variable', family, declared)}"
             )
         return stages
 
+    def _read(self, model: Any, name: str) -> LinearProgram:
+        from lbbd_core._pyomo.arrays import read_pyomo
+
+        try:
+            program = read_pyomo(model)
+        except InputError as error:
+            raise RunError(f"{name} cannot be read: {error}") from None
+        for var, component in zip(program.variables, program.column_names, strict=True):
+            if component.fixed and not self._inputs.isdisjoint((var, Var(var.name))):
+                raise RunError(f"{name} fixes {var}, which is the master's to set")
+        return program
+
     @cached_property
     def _homes(self) -> dict[Any, Any]:
-        """For each key, the one whose HiGHS model it uses."""
-        if len(self._stages) <= OWN_MODELS:
-            return {key: key for key in self._stages}
+        """For each key, the one whose solver it uses."""
         first: dict[Hashable, Any] = {}
-        return {
-            key: first.setdefault(
-                (len(s.costs), len(s.true_rows), *(part.tobytes() for part in s.true_entries)), key
-            )
-            for key, s in self._stages.items()
-        }
+        return {key: first.setdefault(stage.matrix(), key) for key, stage in self._stages.items()}
 
-    def _program(self, key: Any) -> Program:
-        from lbbd_core.subproblems._recourse.program import Program
+    @cached_property
+    def _most_rows(self) -> int:
+        most, cells = 0, 0
+        for rows in sorted(self._stages[key].true_rows for key in set(self._homes.values())):
+            cells += rows * rows
+            most = rows if rows <= MOST_ROWS and cells <= MOST_CELLS else min(most, rows - 1)
+        return most
 
-        return Program(self._stages[key])
+    def _solver(self, key: Any) -> StageSolver:
+        from lbbd_core.subproblems._recourse.solving import StageSolver
 
-    def _relaxed(self, task: Task, budget: Budget) -> Finding:
+        stage = self._stages[key]
+        return StageSolver(stage, self._method, stage.true_rows <= self._most_rows)
+
+    def _no_bases(self, key: Any) -> Sides:
+        from lbbd_core.subproblems._recourse.solving import new_bases
+
+        return new_bases(self._stages[key])
+
+    def _solved(self, task: Task, budget: Budget, exactly: bool) -> Outcome:
         import numpy as np
 
-        from lbbd_core.subproblems._recourse.solving import relaxed
+        from lbbd_core.subproblems._recourse.solving import INFEASIBLE, SOLVED, Question
 
-        x = np.array(task.items, float)
-        with self._programs(self._homes[task.key]) as program:
-            return relaxed(
-                program, self._stages[task.key], x, self._inside.get(task.key, x), budget
-            )
+        stage, sign, x = self._stages[task.key], self.sense.value, np.array(task.items, float)
+        with self._solvers(self._homes[task.key]) as solver, self._bases(task.key) as bases:
+            asked = Question(stage, x, self._inside.get(task.key, x), bases, budget)
+            status, found = solver.relax(asked)
+            *slopes, constant = (found.ray if status == INFEASIBLE else found.plane).tolist()
+            pairs = zip(stage.inputs, slopes, strict=True)
+            if status == INFEASIBLE:
+                return Outcome.infeasible(proof=Cut(((var, -a) for var, a in pairs), constant))
+            if status != SOLVED:
+                return Outcome.unknown()
+            proof = Linear({var: sign * a for var, a in pairs if a}, sign * constant)
+            bound = constant + float(found.plane[:-1] @ x)
+            enough = task.threshold is not None and bound >= sign * task.threshold
+            if exactly and not enough and np.isinf(found.values).any():
+                if not solver.finish(asked, found):
+                    return Outcome.infeasible()
+                bound = max(bound, float(stage.cases.weights @ (found.bounds + found.rest)))
+        return self._outcome(stage, found, bound, proof)
 
-    def _outcome(self, task: Task, found: Finding) -> Outcome:
+    def _outcome(self, stage: Stage, found: Findings, bound: float, proof: Linear) -> Outcome:
         import numpy as np
 
-        stage, sign, point = self._stages[task.key], self.sense.value, found.point
-        if found.plane is None:
-            return Outcome.unknown()
-        slopes = [
-            (var, a) for var, a in zip(stage.inputs, found.plane.slopes.tolist(), strict=True) if a
-        ]
-        if found.bound == math.inf:
-            return Outcome.infeasible(
-                proof=Cut(((var, -a) for var, a in slopes), found.plane.constant)
-            )
-        proof = Linear({var: sign * a for var, a in slopes}, sign * found.plane.constant)
-        if point is None or (np.abs(point - point.round())[stage.integer] > 1e-6).any():
-            return Outcome.unknown(sign * found.bound, proof=proof)
-        value = stage.offset + float(stage.costs @ point + stage.input_costs @ task.items)
-        point = np.where(stage.integer, point.round(), point)
-        (used,) = (np.abs(point) > 1e-11).nonzero()
-        solution = Candidate(
-            {
-                stage.variables[k]: v
-                for k, v in zip(used.tolist(), point[used].tolist(), strict=True)
-            }
-        )
-        closed = value - found.bound <= 1e-6 * (1 + float(np.abs(stage.costs * point).sum()))
-        status = Status.OPTIMAL if closed else Status.FEASIBLE
-        return Outcome(status, solution, sign * value, sign * min(found.bound, value), proof=proof)
+        sign, weights = self.sense.value, stage.cases.weights
+        if np.isinf(found.values).any():
+            return Outcome.unknown(sign * bound, proof=proof)
+        value = float(weights @ (found.values + found.rest))
+        solution: Any = found.points if stage.has_scenarios else found.points[0]
+        if stage.variables is not None:
+            (used,) = solution.nonzero()
+            pairs = zip(used.tolist(), solution[used].tolist(), strict=True)
+            solution = Candidate({stage.variables[k]: value for k, value in pairs})
+        sizes = np.abs(found.points) @ np.abs(stage.extremes[0].costs) + 1
+        status = Status.OPTIMAL if value - bound <= 1e-6 * (weights @ sizes) else Status.FEASIBLE
+        return Outcome(status, solution, sign * value, sign * min(bound, value), proof=proof)

@@ -65,15 +65,13 @@ def test_every_master_solver_takes_the_cuts(back_end):
         assert_agrees(d, **back_end)
 
 
-def test_a_wide_program_holds_only_the_columns_that_it_needs(monkeypatch):
-    monkeypatch.setattr("lbbd_core.subproblems._recourse.program.WIDE", 1)
-    monkeypatch.setattr("lbbd_core.subproblems._recourse.program.WIDE_RATIO", 0)
+def test_highs_takes_the_programs_that_are_too_large_for_the_kernels(monkeypatch):
+    monkeypatch.setattr("lbbd_core.subproblems._recourse.subproblem.MOST_ROWS", -1)
     for seed in range(60):
         assert_agrees(program(seed), seed)
 
 
-def test_keys_with_one_matrix_share_a_model(monkeypatch):
-    monkeypatch.setattr("lbbd_core.subproblems._recourse.subproblem.OWN_MODELS", 0)
+def test_keys_with_one_matrix_share_a_solver():
     for d in solvable(8):
         twin = type(d)(**vars(d.blocks[0]))
         twin.costs = [cost + d.unit for cost in twin.costs]

@@ -1,0 +1,76 @@
+"""HiGHS and CP-SAT, for the integer programs that the compiled tree does not finish."""
+
+from __future__ import annotations
+
+import math
+
+import highspy
+import numpy as np
+
+from lbbd_core._errors import RunError
+from lbbd_core._model.budget import Budget
+from lbbd_core.compiled import Bools, Floats
+from lbbd_core.subproblems._recourse.highs import Model, Status, run
+
+Answer = tuple[float, Floats | None]
+"""A bound, which is infinite if there is no solution, and the best point that was found."""
+
+
+def rounded(model: Model, integer: Bools) -> Model:
+    return model._replace(
+        lower=np.where(integer, np.ceil(model.lower - 1e-6), model.lower),
+        upper=np.where(integer, np.floor(model.upper + 1e-6), model.upper),
+    )
+
+
+def by_highs(model: Model, integer: Bools, start: Floats | None, budget: Budget) -> Answer:
+    """For a program whose LP has an optimum."""
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
+    highs = model.loaded(random_seed=budget.seed, **options)
+    columns = np.arange(len(integer), dtype=np.int32)
+    highs.changeColsIntegrality(len(integer), columns, integer.astype(np.uint8))
+    if start is not None:
+        highs.setSolution(len(start), columns, start)
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.expired()))
+    status, info, point = run(highs, budget), highs.getInfo(), None
+    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+        return math.inf, None
+    if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
+        raise RunError(f"HiGHS failed: {highs.modelStatusToString(status)}")
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        point = np.array(highs.getSolution().col_value)
+        point = np.where(integer, point.round(), point * (np.abs(point) > 1e-11))
+    searched = status == Status.kOptimal or info.mip_node_count > 0
+    return info.mip_dual_bound if searched else -math.inf, point
+
+
+def fits_cpsat(model: Model, integer: Bools) -> bool:
+    numbers = np.concatenate([model.entry, model.costs, model.lower, model.upper])
+    return bool(integer.all() and (np.abs(numbers) <= 1e7).all() and not (numbers % 1).any())
+
+
+def by_cpsat(model: Model, budget: Budget) -> Answer:
+    from ortools.sat.python import cp_model
+
+    from lbbd_core.subproblems._cpsat import run_cpsat
+
+    floor = np.ceil(np.clip(model.floor - 1e-6, -1e18, 1e18))
+    ceiling = np.floor(np.clip(model.ceiling + 1e-6, -1e18, 1e18))
+    if (model.lower > model.upper).any() or (floor > ceiling).any():
+        return math.inf, None
+    made, total = cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
+    ends = zip(model.lower, model.upper, strict=True)
+    variables = [made.new_int_var(int(lower), int(upper), "") for lower, upper in ends]
+    terms: list[dict[int, int]] = [{} for _ in floor]
+    for i, j, entry in zip(*(part.tolist() for part in model[:3]), strict=True):
+        terms[i][j] = int(entry)
+    for row, low, high in zip(terms, floor, ceiling, strict=True):
+        activity = total([variables[j] for j in row], [*row.values()])
+        made.add_linear_constraint(activity, int(low), int(high))
+    if model.costs.any():
+        made.minimize(total(variables, [*map(int, model.costs)]))
+    status, solver = run_cpsat(made, budget)
+    if status in (cp_model.INFEASIBLE, cp_model.UNKNOWN):
+        return math.inf if status == cp_model.INFEASIBLE else -math.inf, None
+    point = np.array([*map(solver.value, variables)], float)
+    return solver.best_objective_bound if model.costs.any() else 0.0, point

@@ -1,0 +1,65 @@
+"""A value that a stage beats at no inputs, which bounds its estimate from the start."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lbbd_core._model.budget import Budget
+from lbbd_core.compiled import Floats
+from lbbd_core.subproblems._recourse.highs import Model, Status, run
+from lbbd_core.subproblems._recourse.kernels.space import Numbers, Shape
+from lbbd_core.subproblems._recourse.stage import Stage
+
+
+def least_value(stage: Stage, lower: Floats, upper: Floats) -> float | None:
+    """Over inputs within these bounds. None if it has no optimum wherever it has a solution."""
+    (least, most), weight = stage.extremes, float(stage.cases.weights.sum())
+    ends = np.append(least.lower, lower), np.append(most.upper, upper)
+    costs = (np.append(each.costs, each.input_costs) for each in (least, most))
+    corners = np.array([np.where(cost != 0, end, 0.0) * cost for cost in costs for end in ends])
+    quick = float(corners.min(axis=0).sum()) + least.offset[0]
+    if quick > -math.inf or not weight:
+        return weight * quick if weight and quick < math.inf else 0.0
+    fields = ("costs", "entries", "links", "input_costs")
+    alike = all(np.array_equal(getattr(least, field), getattr(most, field)) for field in fields)
+    if alike and np.isfinite(stage.cases.values).all():
+        scenarios = [(weight, least._replace(upper=most.upper, ceiling=most.ceiling))]
+    else:
+        scenarios = [scenario for scenario in stage.each_scenario() if scenario[0]]
+    total = 0.0
+    for weight, numbers in scenarios:
+        if (value := _by_lp(stage.shape, numbers, lower, upper)) is None:
+            return None
+        total += weight * value
+    return total
+
+
+def _by_lp(shape: Shape, numbers: Numbers, lower: Floats, upper: Floats) -> float | None:
+    both = Model(
+        np.append(shape.row, shape.link_row),
+        np.append(shape.column, shape.link_column + len(numbers.costs)),
+        np.append(numbers.entries, numbers.links),
+        np.append(numbers.costs, numbers.input_costs),
+        np.append(numbers.lower, lower),
+        np.append(numbers.upper, upper),
+        numbers.floor,
+        numbers.ceiling,
+    )
+    if (status := run(highs := both.loaded(), Budget())) == Status.kInfeasible:
+        # Presolve has called unbounded LPs infeasible. Without costs there is no such doubt.
+        status = run(both._replace(costs=0 * both.costs).loaded(), Budget())
+        if status == Status.kInfeasible:
+            return 0.0  # it never has a solution, so any bound holds
+    elif status == Status.kOptimal:
+        least = highs.getInfo().objective_function_value
+        return float(numbers.offset[0] + least - 1e-6 * (1 + abs(least)))
+    # A direction in which the cost falls for ever, whatever the inputs are.
+    ends = (np.where(np.isinf(end), np.sign(end), 0.0) for end in (numbers.lower, numbers.upper))
+    sides = (np.where(np.isinf(side), side, 0.0) for side in (numbers.floor, numbers.ceiling))
+    highs = Model(shape.row, shape.column, numbers.entries, numbers.costs, *ends, *sides).loaded()
+    falls = run(highs, Budget()) == Status.kOptimal and (
+        highs.getInfo().objective_function_value < -1e-7 * np.abs(numbers.costs).max(initial=0)
+    )
+    return None if falls else -math.inf
