@@ -39,7 +39,11 @@ class Cache:
             if len(self._outcomes) >= SIZE:
                 self._outcomes.clear()
             self._outcomes[label, task.items] = outcome
-        if self._nests and outcome != before and len(items := extent(task)) == len(task.items):
+        if (
+            self._nests
+            and _says(outcome) != _says(before)
+            and len(items := extent(task)) == len(task.items)
+        ):
             if outcome.found:
                 self._finds[label].appendleft((items, outcome))
             if outcome.status is Status.INFEASIBLE or outcome.bound is not None:
@@ -76,6 +80,11 @@ def extent(task: Task) -> Extent:
 
 def no_harder(a: Any, b: Any) -> bool:
     return bool(a.no_harder_than(b) if isinstance(a, Values) else a <= b)
+
+
+def _says(outcome: Outcome | None) -> object:
+    """Solutions may be arrays, which have no plain equality."""
+    return outcome and (outcome.status, outcome.value, outcome.bound, outcome.core)
 
 
 def _recent() -> deque[tuple[Extent, Outcome]]:

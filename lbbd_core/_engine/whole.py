@@ -61,7 +61,9 @@ class Whole(Master):
         result = bare.solve(view)
         if result.candidate is not None:
             raise Unbounded("the problem is unbounded: it has solutions as good as you like")
-        return MasterResult(self._problem.sense.worst if result.finished else None, None, result.finished)
+        return MasterResult(
+            self._problem.sense.worst if result.finished else None, None, result.finished
+        )
 
     @cached_property
     def _parts(self) -> tuple[Any, Callable[[Any], Any]]:

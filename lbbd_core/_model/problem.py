@@ -117,8 +117,9 @@ class Problem(ABC, Generic[InstanceT]):
         return None
 
     def whole_model(self) -> tuple[Any, Callable[[Any], Any]] | None:
-        """One model of the whole problem (Pyomo, CP-SAT or a ``LinearProgram``), and a function that
-        makes a solution of a ``Candidate`` or of the CP-SAT solver. It gives the preset ``whole``."""
+        """One model of the whole problem (Pyomo, CP-SAT or a ``LinearProgram``), and a function
+        that makes a solution of a ``Candidate`` or of the CP-SAT solver. It gives the problem the
+        preset ``whole``."""
         return None
 
     def why_whole(self) -> str | None:

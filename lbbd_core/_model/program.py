@@ -17,7 +17,7 @@ Array: TypeAlias = "NDArray[Any]"
 
 @dataclass(frozen=True, eq=False)
 class LinearProgram:
-    """Optimise ``costs @ z + offset``, with ``lower <= z <= upper`` and ``floor <= A z <= ceiling``.
+    """The best ``costs @ z + offset`` with ``lower <= z <= upper``, ``floor <= A z <= ceiling``.
 
     ``A`` has ``entries`` at ``rows`` and ``columns``, in any order and no place twice. A side or a
     bound that is not there is infinite, and an integer's bounds are whole.

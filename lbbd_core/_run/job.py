@@ -33,6 +33,7 @@ from lbbd_core._model.enums import StopReason
 from lbbd_core._model.master import Master
 from lbbd_core._model.problem import Problem, checked_objective
 from lbbd_core._model.result import Result
+from lbbd_core._model.settings import Settings
 from lbbd_core._model.subproblem import Subproblem
 from lbbd_core._model.values import ValueSubproblem, is_ordered
 from lbbd_core._run.checkpoint import Checkpoint
@@ -81,16 +82,12 @@ class Job:
 
     def _set_up(self, configuration: Configuration) -> None:
         settings, registry = configuration.settings, configuration.registry
-        self.problem = load_problem(configuration)
-        whole = settings.master.model == "whole" and "whole" not in self.problem.models
-        if not whole and (reason := self.problem.why_whole()):
-            warn(f"{reason}, so the whole model is solved, with no decomposition")
-            plain: dict[str, Any] = {"engine": "loop", "strengthen": ("none",), "cuts": ("nogood",)}
-            plain["master"] = settings.master.model_copy(update={"model": "whole"})
-            whole, self.problem.settings = True, (settings := settings.model_copy(update=plain))
         try:
+            self.problem = load_problem(configuration)
+            settings = self._unless_whole(settings)
+            whole = settings.master.model == "whole" and "whole" not in self.problem.models
             self.master: Master = Whole(self.problem) if whole else self._part("master", Master)
-        except InputError as error:  # a master knows the setting, but not which file gave it
+        except InputError as error:  # a plugin knows the setting, but not which file gave it
             if error.file is None and error.place and error.place.startswith("setting "):
                 configuration.refuse(error.cause, *error.place.split(" ", 1)[1].split(".", 2))
             raise
@@ -119,6 +116,15 @@ class Job:
             self._checkpoint = Checkpoint(
                 Path(settings.checkpoint), self.problem, configuration.settings
             )
+
+    def _unless_whole(self, settings: Settings) -> Settings:
+        if settings.master.model == "whole" or not (reason := self.problem.why_whole()):
+            return settings
+        warn(f"{reason}, so the whole model is solved, with no decomposition")
+        master = settings.master.model_copy(update={"model": "whole"})
+        plain = {"engine": "loop", "master": master, "strengthen": ("none",), "cuts": ("nogood",)}
+        self.problem.settings = settings.model_copy(update=plain)
+        return self.problem.settings
 
     def _part(self, method: str, interface: type) -> Any:
         try:

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import gzip
+import io
 import os
 import re
+import zlib
 
 from lbbd_core._errors import InputError
 from lbbd_core.files._limits import MAX_BYTES
@@ -70,13 +73,23 @@ def read_bytes(path: PathLike, limit: int = MAX_BYTES) -> bytes:
     return b"".join(chunks)
 
 
-def read_text(path: PathLike, encoding: str | None = None) -> str:
+def read_text(
+    path: PathLike, encoding: str | None = None, *, limit: int = MAX_BYTES, unzip: bool = False
+) -> str:
     """The text of a file, with ``\\n`` ending its lines.
 
     ``encoding`` names the code page of a file that is not Unicode. Without it, such a file is
-    read only if it is plainly Western European.
+    read only if it is plainly Western European. With ``unzip`` it may be gzipped.
     """
-    return checked(decode(read_bytes(path), path, encoding).rstrip("\0\x1a"), path)
+    data = read_bytes(path, limit)
+    if unzip and data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+        except (EOFError, OSError, zlib.error) as error:
+            raise InputError(f"the gzipped file is damaged or cut off ({error})", path) from None
+        if len(data) > limit:
+            raise InputError(f"unzipped, it is larger than the limit of {limit / 1e6:g} MB", path)
+    return checked(decode(data, path, encoding).rstrip("\0\x1a"), path)
 
 
 def checked(text: str, path: PathLike) -> str:

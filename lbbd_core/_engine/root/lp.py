@@ -14,8 +14,8 @@ from lbbd_core._masters.highs import Status, add_rows, loaded
 from lbbd_core._masters.matrix import Matrix, Row
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.program import Array
 from lbbd_core._workers.threads import apart
-from lbbd_core.subproblems._recourse.stage import Floats
 
 IDLE_ROUNDS = 5
 """A cut that has been slack for this many solves may go."""
@@ -26,7 +26,7 @@ class Optimum(NamedTuple):
     unbounded, and NaN if the solve failed or was stopped."""
 
     value: float
-    point: Floats
+    point: Array
 
 
 class MasterLp:
@@ -45,7 +45,7 @@ class MasterLp:
         self._cuts += cuts
         self._idle = np.append(self._idle, np.zeros(len(rows), int))
 
-    def solve(self, budget: Budget, box: tuple[Floats, Floats] | None = None) -> Optimum:
+    def solve(self, budget: Budget, box: tuple[Array, Array] | None = None) -> Optimum:
         highs, (lower, upper) = self._highs, box or (self.lower, self.upper)
         highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
         known = (Status.kOptimal, Status.kInfeasible, Status.kUnbounded)
@@ -89,5 +89,5 @@ class MasterLp:
             cut for cut, idle in zip(self._cuts, self._idle, strict=True) if cut and idle < within
         ]
 
-    def candidate(self, point: Floats) -> Candidate:
+    def candidate(self, point: Array) -> Candidate:
         return self._matrix.fractional(point.tolist())

@@ -17,9 +17,9 @@ from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._masters.matrix import Matrix
 from lbbd_core._model.algebra import Cut
 from lbbd_core._model.master import Master, MasterResult, Search
+from lbbd_core._model.program import Array
 from lbbd_core._model.settings import Settings
 from lbbd_core._model.values import easiest
-from lbbd_core.subproblems._recourse.stage import Floats
 
 STEP, PATIENCE = 0.2, 5
 """Cuts are sought this share of the way from a point inside to the LP's solution. After so many
@@ -123,7 +123,7 @@ class _Phase:
             if step < 1 and (idle == PATIENCE or not added or optimum.value == -math.inf):
                 step, idle = 1.0, 0
 
-    def _first_inside(self, point: Floats) -> Floats:
+    def _first_inside(self, point: Array) -> Array:
         """Where the tasks are easiest, as far as that is known."""
         ends = [
             easiest(sign, d) if sign else (d.lower + d.upper) / 2
@@ -193,11 +193,11 @@ class _Phase:
         return None
 
     @cached_property
-    def _estimated(self) -> Floats:
+    def _estimated(self) -> Array:
         estimates = {group.var for group in self._checker.estimates.groups}
         return np.array([var in estimates for var in self._matrix.keys])
 
-    def _cut(self, point: Floats, held: Floats, every: bool) -> tuple[bool, float]:
+    def _cut(self, point: Array, held: Array, every: bool) -> tuple[bool, float]:
         """Add the cuts from one point that another breaks. Without any, an LP that is unbounded
         has to look further."""
         search, lp, matrix = self._search, self._lp, self._matrix

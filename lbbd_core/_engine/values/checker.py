@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -16,7 +15,7 @@ from lbbd_core._engine.state import RunState
 from lbbd_core._engine.values.effects import EffectCheck, best_cases
 from lbbd_core._engine.values.estimates import Estimates, Group, tidied
 from lbbd_core._engine.values.offers import Offers
-from lbbd_core._errors import InvalidSolution, RunError
+from lbbd_core._errors import RunError
 from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._masters.matrix import Matrix
 from lbbd_core._model.algebra import Cut, Domain, Var, is_step
@@ -26,7 +25,7 @@ from lbbd_core._model.cuts import Conflict, CutGenerator, Strengthener
 from lbbd_core._model.enums import Status
 from lbbd_core._model.master import Master, Verdict
 from lbbd_core._model.subproblem import Outcome, Task
-from lbbd_core._model.values import ESTIMATE, MEAN, ValueSubproblem, relaxes
+from lbbd_core._model.values import ESTIMATE, ValueSubproblem, relaxes
 
 REMEMBERED = 4
 """Points whose relaxations are kept, since a tree asks about one more than once."""

@@ -17,18 +17,22 @@ from lbbd_core._model.precision import relative_gap
 from lbbd_core._model.subproblem import Outcome, Task
 from lbbd_core._model.values import MEAN, ValueSubproblem
 
-SHARE = 0.05
-"""Of the time, what may go into assembling and checking solutions that could as well wait."""
+FIRST_WAIT, SHARE = 2.0, 0.05
+"""For solutions that can wait: the seconds before the first, and their share of the time."""
 
 
 class Offers:
     def __init__(
-        self, state: RunState, subproblem: ValueSubproblem, estimates: Estimates, matrix: Matrix | None
+        self,
+        state: RunState,
+        subproblem: ValueSubproblem,
+        estimates: Estimates,
+        matrix: Matrix | None,
     ) -> None:
         self._state, self._subproblem, self._estimates = state, subproblem, estimates
         self._matrix = matrix if all(group.cost for group in estimates.groups) else None
         self._held: tuple[Candidate, Sequence[Task], Sequence[Outcome]] | None = None
-        self._held_value, self._due = math.inf, 0.0
+        self._held_value, self._due = math.inf, time.monotonic() + FIRST_WAIT
 
     def cannot_win(self, candidate: Candidate, outcomes: Sequence[Outcome]) -> bool:
         best = self._state.objective
@@ -66,7 +70,7 @@ class Offers:
             return
         if state.floorless:
             raise Unbounded(
-                "the problem is unbounded: a second stage has solutions that are as good as you like"
+                "the problem is unbounded: a second stage has solutions as good as you like"
             )
         for task, outcome, estimate in zip(tasks, outcomes, estimates.each, strict=True):
             if estimate is not None and outcome.value is None:

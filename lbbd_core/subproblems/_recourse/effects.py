@@ -31,19 +31,21 @@ def effects(stage: Stage, domains: Floats) -> list[Effect]:
     ]
 
 
-def _can_be_mended(stage: Stage, domains: Floats, floors: Bools, ceilings: Bools, way: int) -> Bools:
-    """The equations that could as well be too high (or too low, for a way of -1), as ``sum(z) = x``
-    can where less of any z harms nothing. Their own variables can always be moved back to meet them,
-    exactly, at no cost, and without breaking another row."""
+def _can_be_mended(
+    stage: Stage, domains: Floats, floors: Bools, ceilings: Bools, way: int
+) -> Bools:
+    """The equations that could as well be too high (or too low, for a way of -1), as
+    ``sum(z) = x`` can where less of any z harms nothing. Their own variables can always be moved
+    back to meet them, exactly, at no cost, and without breaking another row."""
     shape, numbers = stage.shape, stage.numbers(stage.flat)
     row, column, count = shape.row, shape.column, len(numbers.floor)
     entry, link = way * numbers.entries, way * numbers.links
     lower, upper, whole = domains[:, shape.link_column]
 
     def everywhere(rows: np.ndarray, holds: Bools) -> Bools:
-        return np.bincount(rows[~holds], minlength=count) == 0
+        return np.asarray(np.bincount(rows[~holds], minlength=count) == 0)
 
-    def locks(sign: int) -> Floats:
+    def locks(sign: int) -> np.ndarray:
         blocked = np.where(sign * numbers.entries > 0, ceilings[row], floors[row])
         return np.bincount(column, blocked, len(numbers.costs))[column]
 

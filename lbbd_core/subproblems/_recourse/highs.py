@@ -11,21 +11,21 @@ import numpy as np
 
 from lbbd_core._errors import RunError
 from lbbd_core._model.budget import Budget
-from lbbd_core.compiled import Floats, Ints
+from lbbd_core._model.program import Array
 from lbbd_core.subproblems._recourse.kernels.space import Lp
 
 Status = highspy.HighsModelStatus
 
 
 class Model(NamedTuple):
-    row: Ints
-    column: Ints
-    entry: Floats
-    costs: Floats
-    lower: Floats
-    upper: Floats
-    floor: Floats
-    ceiling: Floats
+    row: Array
+    column: Array
+    entry: Array
+    costs: Array
+    lower: Array
+    upper: Array
+    floor: Array
+    ceiling: Array
 
     @classmethod
     def of(cls, lp: Lp) -> Model:

@@ -9,6 +9,7 @@ import numpy as np
 
 from lbbd_core._errors import RunError
 from lbbd_core._model.budget import Budget
+from lbbd_core._model.program import Array
 from lbbd_core.compiled import Bools, Floats
 from lbbd_core.subproblems._recourse.highs import Model, Status, run
 
@@ -23,7 +24,7 @@ def rounded(model: Model, integer: Bools) -> Model:
     )
 
 
-def by_highs(model: Model, integer: Bools, start: Floats | None, budget: Budget) -> Answer:
+def by_highs(model: Model, integer: Bools, start: Array | None, budget: Budget) -> Answer:
     """For a program whose LP has an optimum."""
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
     highs = model.loaded(random_seed=budget.seed, **options)
@@ -39,7 +40,7 @@ def by_highs(model: Model, integer: Bools, start: Floats | None, budget: Budget)
         raise RunError(f"HiGHS failed: {highs.modelStatusToString(status)}")
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         point = np.array(highs.getSolution().col_value)
-        point = np.where(integer, point.round(), point * (np.abs(point) > 1e-11))
+        point = np.where(integer | (np.abs(point - point.round()) < 1e-9), point.round(), point)
     searched = status == Status.kOptimal or info.mip_node_count > 0
     return info.mip_dual_bound if searched else -math.inf, point
 

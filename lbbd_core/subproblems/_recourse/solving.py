@@ -30,13 +30,13 @@ from lbbd_core.subproblems._recourse.kernels.tree import new_tree
 from lbbd_core.subproblems._recourse.stage import Stage, laid_out
 
 MOST_PAUSES = 30
-TREE_WORK = 2e5, 2e8
+TREE_WORK = 2e5, 4e7
 """The least and the most for one tree. It halves when a tree gives up, and doubles otherwise."""
 
 
 @dataclass(frozen=True)
 class Question:
-    """``inside`` are inputs away from their bounds, and ``bases`` those of the stage's scenarios."""
+    """``inside`` are inputs away from their bounds, and ``bases`` has one for each scenario."""
 
     stage: Stage
     x: Floats
@@ -185,5 +185,5 @@ def _normalise(ray: Floats, x: Floats) -> bool:
 def compile_kernels() -> None:
     one, none = np.ones(1), np.zeros(0)
     program = LinearProgram([Var("z")], one, 0 * one, one, one > 0, *[none] * 5)  # type: ignore[arg-type]
-    stage = laid_out(program, (), named=False)
+    stage = laid_out(program, lambda var: False, named=False)
     StageSolver(stage, "auto", True).relax(Question(stage, none, none, new_bases(stage), Budget()))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -61,12 +61,14 @@ class Stage:
         free = np.zeros(len(self.flat))
         numbers = self.numbers(free)
         numbers.costs[:] = numbers.input_costs[:] = numbers.offset[:] = 1
-        cases = self.cases._replace(values=np.where(free[self.cases.places], 0.0, self.cases.values))
+        cases = self.cases._replace(
+            values=np.where(free[self.cases.places], 0.0, self.cases.values)
+        )
         return replace(self, flat=np.where(free, 0.0, self.flat), cases=cases)
 
 
-def laid_out(given: LinearProgram | Scenarios, inputs: Collection[Var], named: bool) -> Stage:
-    """An input without an index also stands for the whole family of its name."""
+def laid_out(given: LinearProgram | Scenarios, reads: Callable[[Var], bool], named: bool) -> Stage:
+    """``reads`` tells the inputs from the program's own variables."""
     program = given.program if isinstance(given, Scenarios) else given
     fields = [np.atleast_1d(np.asarray(getattr(program, field), float)) for field in FIELDS]
     starts = dict(zip(FIELDS, accumulate(map(len, fields), initial=0), strict=False))
@@ -74,8 +76,7 @@ def laid_out(given: LinearProgram | Scenarios, inputs: Collection[Var], named: b
     least, most = (part[starts["entries"] : -1] for part in _extremes(flat, cases))
     row, column = (np.asarray(part, np.int64) for part in (program.rows, program.columns))
 
-    families = {var.name for var in inputs if not var.index}
-    is_input = np.array([v.name in families or v in inputs for v in program.variables], bool)
+    is_input = np.array([*map(reads, program.variables)], bool)
     paid = np.abs(_extremes(flat, cases)).max(axis=0)[: len(is_input)] > 0
     own = np.flatnonzero(~is_input)
     read = np.flatnonzero(is_input & (paid | (np.bincount(column, minlength=len(paid)) > 0)))
@@ -91,10 +92,10 @@ def laid_out(given: LinearProgram | Scenarios, inputs: Collection[Var], named: b
     true = true[np.argsort(column[true], kind="stable")]
     entries = np.append(true, bounding[np.argsort(row[bounding])])
     shape = Shape(
-        row=rank[row[entries]],
-        column=number[column[entries]],
+        row=rank[row[entries]].astype(np.uint32),
+        column=number[column[entries]].astype(np.uint32),
         start=_starts(number[column[true]], len(own)),
-        by_row=np.argsort(row[true], kind="stable"),
+        by_row=np.argsort(row[true], kind="stable").astype(np.uint32),
         row_start=_starts(rank[row[true]], len(rows) - len(bounding)),
         link_row=rank[row[links]],
         link_column=number[column[links]],
@@ -119,13 +120,13 @@ def laid_out(given: LinearProgram | Scenarios, inputs: Collection[Var], named: b
         bool(np.isin(cases.places, starts["entries"] + true).any()),
     )
     return Stage(
-        inputs=tuple(program.variables[k] for k in read),
+        inputs=tuple(program.variables[k] for k in read.tolist()),
         declared=np.array([program.lower, program.upper, program.integer], float)[:, read],
         shape=shape,
         flat=(flat * signs)[source],
         sizes=tuple(map(len, parts)),
         cases=cases,
-        variables=tuple(program.variables[k] for k in own) if named else None,
+        variables=tuple(program.variables[k] for k in own.tolist()) if named else None,
         has_scenarios=isinstance(given, Scenarios),
     )
 

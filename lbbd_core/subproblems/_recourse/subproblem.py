@@ -59,6 +59,7 @@ class LinearRecourse(ValueSubproblem):
             raise InputError(f"LinearRecourse has an {unknown_name('solver', solver, SOLVERS)}")
         self._build: Callable[[Any], Any] | None = build
         self._inputs, self.sense, self._method = frozenset(given), sense, solver
+        self._families = {var.name for var in given if not var.index}
         self._weights = {key: entry(weights, key, "weights") for key in keys}
         self._solvers: Warm[StageSolver] = Warm(self._solver)
         self._bases: Warm[Sides] = Warm(self._no_bases)
@@ -80,7 +81,11 @@ class LinearRecourse(ValueSubproblem):
         return self._weights[key]  # type: ignore[no-any-return]
 
     def best_case(self, key: Any) -> float | None:
-        return self.sense.value * self._least.get(key, -math.inf)
+        from lbbd_core.subproblems._recourse.least import least_value
+
+        if (least := self._least.get(key)) is None:
+            least = apart(lambda: least_value(self._stages[key], *self._stages[key].declared[:2]))
+        return self.sense.value * (-math.inf if least is None else least)
 
     def load(self) -> None:
         from lbbd_core.subproblems._recourse.solving import compile_kernels
@@ -135,12 +140,15 @@ class LinearRecourse(ValueSubproblem):
                     f"the objective of {name} goes the other way than Sense.{self.sense.name}; "
                     "give LinearRecourse its `sense`"
                 )
-            stages[key] = laid_out(given, self._inputs, named)
+            stages[key] = laid_out(given, self._reads, named)
         for family in sorted({var.name for var in self._inputs} - declared) if from_pyomo else ():
             raise RunError(
                 f"among the inputs is an {unknown_name('second-stage variable', family, declared)}"
             )
         return stages
+
+    def _reads(self, var: Var) -> bool:
+        return var.name in self._families or var in self._inputs
 
     def _read(self, model: Any, name: str) -> LinearProgram:
         from lbbd_core._pyomo.arrays import read_pyomo
@@ -150,7 +158,7 @@ class LinearRecourse(ValueSubproblem):
         except InputError as error:
             raise RunError(f"{name} cannot be read: {error}") from None
         for var, component in zip(program.variables, program.column_names, strict=True):
-            if component.fixed and not self._inputs.isdisjoint((var, Var(var.name))):
+            if component.fixed and self._reads(var):
                 raise RunError(f"{name} fixes {var}, which is the master's to set")
         return program
 
@@ -182,7 +190,8 @@ class LinearRecourse(ValueSubproblem):
     def _solved(self, task: Task, budget: Budget, exactly: bool) -> Outcome:
         import numpy as np
 
-        from lbbd_core.subproblems._recourse.solving import INFEASIBLE, SOLVED, Question
+        from lbbd_core.subproblems._recourse.kernels.space import INFEASIBLE, SOLVED
+        from lbbd_core.subproblems._recourse.solving import Question
 
         stage, sign, x = self._stages[task.key], self.sense.value, np.array(task.items, float)
         with self._solvers(self._homes[task.key]) as solver, self._bases(task.key) as bases:

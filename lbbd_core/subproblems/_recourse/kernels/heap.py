@@ -1,10 +1,11 @@
 """A heap of indices by least key, for walking breakpoints of which only the first few matter."""
 
-from lbbd_core.compiled import Floats, Ints, inner
+from lbbd_core.compiled import Floats, inner
+from lbbd_core.subproblems._recourse.kernels.space import Places
 
 
 @inner
-def _sift(heap: Ints, count: int, key: Floats, at: int) -> None:
+def _sift(heap: Places, count: int, key: Floats, at: int) -> None:
     item = heap[at]
     while 2 * at + 1 < count:
         child = 2 * at + 1
@@ -17,13 +18,13 @@ def _sift(heap: Ints, count: int, key: Floats, at: int) -> None:
 
 
 @inner
-def heapify(heap: Ints, count: int, key: Floats) -> None:
+def heapify(heap: Places, count: int, key: Floats) -> None:
     for at in range(count // 2 - 1, -1, -1):
         _sift(heap, count, key, at)
 
 
 @inner
-def pop(heap: Ints, count: int, key: Floats) -> int:
+def pop(heap: Places, count: int, key: Floats) -> int:
     """Move the least to just past the heap's end, and return the new count."""
     heap[0], heap[count - 1] = heap[count - 1], heap[0]
     if count > 1:

@@ -89,7 +89,7 @@ def proves_infeasible(lp: Lp, slack: float) -> bool:
         largest = max(largest, abs(duals[i]))
     for i in range(len(duals)):
         duals[i] /= largest
-    return lagrangian(lp, 0.0, slack) > 1e-8 * (1 + lp.basis.figures[SIZE])
+    return bool(lagrangian(lp, 0.0, slack) > 1e-8 * (1 + lp.basis.figures[SIZE]))
 
 
 @inner

@@ -41,8 +41,10 @@ MOST_WORK = 1e8
 
 @inner
 def solve(lp: Lp, afresh: bool) -> int:
-    """``afresh`` unless only bounds have changed since the last solve."""
+    """``afresh`` unless the bounds lie within those of the last solve that was."""
     b, count = lp.basis, len(lp.shape.integer)
+    if afresh:
+        gather_rows(lp)
     for attempt in range(3):
         if attempt == 2:
             for j in range(len(b.side)):
@@ -61,6 +63,17 @@ def solve(lp: Lp, afresh: bool) -> int:
         elif status == PAUSED or (status == INFEASIBLE and proves_infeasible(lp, SLACK)):
             return status
     return UNSURE
+
+
+@inner
+def gather_rows(lp: Lp) -> None:
+    shape, rows, filled = lp.shape, lp.rows, 0
+    for i in range(len(lp.basis.head)):
+        for at in range(shape.row_start[i], shape.row_start[i + 1]):
+            j = shape.column[shape.by_row[at]]
+            rows.column[filled], rows.entry[filled] = j, lp.numbers.entries[shape.by_row[at]]
+            filled += lp.now.low[j] < lp.now.high[j]
+        rows.start[i + 1] = filled
 
 
 @inner
@@ -160,8 +173,7 @@ def _iterate(lp: Lp) -> int:
         step = way * scratch.ratio[entering] if entering >= 0 else 0.0
         for at in range(touched):
             j = scratch.touched[at]
-            if b.side[j] != BASIC:
-                b.reduced[j] -= step * scratch.along[j]
+            b.reduced[j] -= step * scratch.along[j] * (b.side[j] != BASIC)
             scratch.along[j], scratch.marked[j] = 0.0, False
         if entering < 0:
             for k in range(len(b.head)):
@@ -197,20 +209,20 @@ def _leaving(b: Basis, now: Limits) -> int:
 @inner
 def _solve_row(lp: Lp, r: int) -> int:
     """Row r of the tableau, in ``along``. Return how many columns it has touched."""
-    shape, scratch, count = lp.shape, lp.scratch, len(lp.shape.integer)
+    rows, scratch, count = lp.rows, lp.scratch, len(lp.shape.integer)
     own, touched, work = lp.basis.inverse[r], 0, 0
     for k in range(len(own)):
-        if abs(own[k]) > TINY:
-            scratch.along[count + k], scratch.touched[touched] = -own[k], count + k
+        factor = own[k]
+        if abs(factor) > TINY:
+            scratch.along[count + k], scratch.touched[touched] = -factor, count + k
             touched += 1
-            work += shape.row_start[k + 1] - shape.row_start[k]
-            for at in range(shape.row_start[k], shape.row_start[k + 1]):
-                p = shape.by_row[at]
-                j = shape.column[p]
-                if not scratch.marked[j]:
-                    scratch.marked[j], scratch.touched[touched] = True, j
-                    touched += 1
-                scratch.along[j] += own[k] * lp.numbers.entries[p]
+            work += rows.start[k + 1] - rows.start[k]
+            for at in range(rows.start[k], rows.start[k + 1]):
+                j = rows.column[at]
+                scratch.touched[touched] = j
+                touched += not scratch.marked[j]  # a branch here is mostly guessed wrong
+                scratch.marked[j] = True
+                scratch.along[j] += factor * rows.entry[at]
     lp.basis.figures[WORK] += 5 * work
     return touched
 
@@ -223,17 +235,23 @@ def _entering(lp: Lp, touched: int, way: float, miss: float) -> int:
     heap, ratio, count = lp.scratch.heap, lp.scratch.ratio, 0
     for at in range(touched):
         j = lp.scratch.touched[at]
-        side, entry = b.side[j], way * along[j]
-        helps = side == FREE or side * entry < 0
-        if helps and abs(entry) > PIVOT and now.low[j] < now.high[j]:
-            ratio[j], heap[count] = max(b.reduced[j] / entry, 0.0), j
-            count += 1
-    heapify(heap, count, ratio)
+        heap[count] = j
+        gain = abs(along[j]) if b.side[j] == FREE else -way * b.side[j] * along[j]
+        count += (gain > PIVOT) & (now.low[j] < now.high[j])
+    first, least = 0, math.inf
+    for at in range(count):
+        step = max(b.reduced[heap[at]] / (way * along[heap[at]]), 0.0)
+        ratio[heap[at]] = step
+        if step < least:
+            first, least = at, step
+    heap[0], heap[first] = heap[first], heap[0]
     left = count
     while left:
         miss -= abs(along[heap[0]]) * (now.high[heap[0]] - now.low[heap[0]])
         if miss <= FEASIBLE:
             break
+        if left == count:  # most steps end at the first, and need no heap
+            heapify(heap, count, ratio)
         left = pop(heap, left, ratio)
     if not left:
         return -1

@@ -1,8 +1,8 @@
 """The arrays that the kernels work on.
 
-A stage is ``floor <= own @ z + links @ x <= ceiling``, minimised, for its variables z and its inputs
-x. Its true rows come first. Each further row only bounds one variable, and is no row of the LP.
-The LP has a slack column for each true row, after the variables: ``own @ z - slack = 0``.
+A stage is ``floor <= own @ z + links @ x <= ceiling``, minimised, for its variables z and its
+inputs x. Its true rows come first. Each further row only bounds one variable, and is no row of the
+LP. The LP has a slack column for each true row, after the variables: ``own @ z - slack = 0``.
 """
 
 from __future__ import annotations
@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 from lbbd_core.compiled import Bools, Floats, Ints
 
 Sides = NDArray[np.int8]
+Places = NDArray[np.uint32]
+"""Unsigned, which spares each look-up a test for an index from the end."""
+
 BASIC, LOW, HIGH, FREE = 0, -1, 1, 2
 SOLVED, INFEASIBLE, UNSURE, PAUSED = range(4)
 AGE, WORK, BOUND, SIZE, TOLERANCE = range(5)
@@ -26,10 +29,10 @@ class Shape(NamedTuple):
     """Where the entries are. Those of the true rows come first, by column, and then one for each
     further row. ``by_row`` lists the former by row."""
 
-    row: Ints
-    column: Ints
+    row: Places
+    column: Places
     start: Ints
-    by_row: Ints
+    by_row: Places
     row_start: Ints
     link_row: Ints
     link_column: Ints
@@ -74,7 +77,7 @@ class Basis(NamedTuple):
     squared norm of each row of the inverse, or below 0 where that is out of date."""
 
     inverse: Floats
-    head: Ints
+    head: Places
     side: Sides
     value: Floats
     reduced: Floats
@@ -94,18 +97,27 @@ class Scratch(NamedTuple):
 
     column: Floats
     moved: Floats
-    nonzero: Ints
+    nonzero: Places
     along: Floats
     marked: Bools
-    touched: Ints
+    touched: Places
     ratio: Floats
-    heap: Ints
+    heap: Places
     sides: Sides
     multipliers: Floats
 
 
+class Rows(NamedTuple):
+    """The true rows' entries in the columns that are not fixed."""
+
+    start: Ints
+    column: Places
+    entry: Floats
+
+
 class Lp(NamedTuple):
     shape: Shape
+    rows: Rows
     numbers: Numbers
     now: Limits
     basis: Basis
@@ -114,9 +126,9 @@ class Lp(NamedTuple):
 
 
 class Findings(NamedTuple):
-    """``plane`` has a slope for each input and then a constant, summed over the scenarios, and ``ray``
-    is the plane of one that has no solution. The others are by scenario: ``rest`` is the offset and
-    the inputs' costs, which ``bounds`` and ``values`` leave out."""
+    """``plane`` has a slope for each input and then a constant, summed over the scenarios.
+    ``ray`` is the plane of one that has no solution. The others are by scenario: ``rest`` is the
+    offset and the inputs' costs, which ``bounds`` and ``values`` leave out."""
 
     plane: Floats
     ray: Floats
@@ -129,7 +141,8 @@ class Findings(NamedTuple):
 def new_limits(shape: Shape, rows: int) -> Limits:
     count = len(shape.integer)
     columns = count + len(shape.row_start) - 1
-    return Limits(*np.zeros((2, columns)), np.zeros((2, count), np.int64), np.zeros(rows))  # type: ignore[call-arg]
+    low, high = np.zeros((2, columns))
+    return Limits(low, high, np.zeros((2, count), np.int64), np.zeros(rows))
 
 
 def new_lp(shape: Shape, numbers: Numbers, pivots: bool) -> Lp:
@@ -141,13 +154,15 @@ def new_lp(shape: Shape, numbers: Numbers, pivots: bool) -> Lp:
         return np.zeros(size, kind)
 
     basis = Basis(
-        zeros((rows * pivots, rows)), zeros(rows, np.int64), zeros(columns, np.int8),
+        zeros((rows * pivots, rows)), zeros(rows, np.uint32), zeros(columns, np.int8),
         zeros(columns), zeros(columns), zeros(rows), np.array([np.inf, 0, 0, 0, 0]),
     )  # fmt: skip
     scratch = Scratch(
-        zeros(rows), zeros(rows), zeros(rows, np.int64), zeros(columns), zeros(columns, bool),
-        zeros(columns, np.int64), zeros(columns), zeros(columns, np.int64),
+        zeros(rows), zeros(rows), zeros(rows, np.uint32), zeros(columns), zeros(columns, bool),
+        zeros(columns + 1, np.uint32), zeros(columns), zeros(columns + 1, np.uint32),
         zeros(columns, np.int8), zeros(every_row),
     )  # fmt: skip
     proof = Proof(zeros(rows), zeros(count))
-    return Lp(shape, numbers, new_limits(shape, every_row), basis, proof, scratch)
+    entries = len(shape.by_row) * pivots + 1
+    live = Rows(zeros(rows + 1, np.int64), zeros(entries, np.uint32), zeros(entries))
+    return Lp(shape, live, numbers, new_limits(shape, every_row), basis, proof, scratch)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd_core.compiled import Floats, Ints, inner
-from lbbd_core.subproblems._recourse.kernels.simplex import keeps_the_rows, solve
+from lbbd_core.subproblems._recourse.kernels.simplex import gather_rows, keeps_the_rows, solve
 from lbbd_core.subproblems._recourse.kernels.space import (
     BOUND,
     INFEASIBLE,
@@ -57,7 +57,11 @@ def branch(lp: Lp, tree: Tree, found: Findings, k: int) -> int:
     step = _step(lp)
     depth = length = 0
     cutoff, work = math.inf, 0.0
+    last_cutoff, last_work = cutoff, 0.0
     while work < tree.most_work[0]:
+        if depth and cutoff < last_cutoff and work > 1.5 * last_work:  # back to the root
+            _unwind(lp, tree, length, 0)
+            depth = length = 0
         status = solve(lp, work == 0)
         work += figures[WORK] + 8 * len(now.low) + 4 * len(lp.shape.row) + 1
         figures[WORK] = 0
@@ -79,6 +83,9 @@ def branch(lp: Lp, tree: Tree, found: Findings, k: int) -> int:
             if depth == len(tree.column):
                 return UNSURE
             length = _narrow(lp, tree, length, cutoff - bound)
+            if not depth:  # what the root fixes stays so, and leaves the rows
+                last_cutoff, last_work, length = cutoff, work, 0
+                gather_rows(lp)
             value = lp.basis.value[j]
             tree.column[depth], tree.value[depth], tree.bound[depth] = j, value, bound
             tree.mark[depth], tree.way[depth] = length, value - np.floor(value) > 0.3
@@ -95,12 +102,17 @@ def branch(lp: Lp, tree: Tree, found: Findings, k: int) -> int:
 
 
 @inner
+def _unwind(lp: Lp, tree: Tree, length: int, mark: int) -> int:
+    for at in range(length - 1, mark - 1, -1):
+        lp.now.low[tree.trail[at]] = tree.trail_limits[at, 0]
+        lp.now.high[tree.trail[at]] = tree.trail_limits[at, 1]
+    return mark
+
+
+@inner
 def _descend(lp: Lp, tree: Tree, depth: int, length: int) -> int:
     now, j = lp.now, tree.column[depth]
-    while length > tree.mark[depth]:
-        length -= 1
-        now.low[tree.trail[length]] = tree.trail_limits[length, 0]
-        now.high[tree.trail[length]] = tree.trail_limits[length, 1]
+    length = _unwind(lp, tree, length, tree.mark[depth])
     if tree.way[depth] & 1:
         return _limit(lp, tree, length, j, np.ceil(tree.value[depth]), now.high[j])
     return _limit(lp, tree, length, j, now.low[j], np.floor(tree.value[depth]))
@@ -180,7 +192,9 @@ def _step(lp: Lp) -> float:
     """1 if the best value for any setting of the integers is whole, and otherwise 0."""
     for j in range(len(lp.shape.integer)):
         cost = lp.numbers.costs[j]
-        if not _is_whole(cost) or (cost != 0 and not lp.shape.integer[j] and not _ends_whole(lp, j)):
+        if not _is_whole(cost) or (
+            cost != 0 and not lp.shape.integer[j] and not _ends_whole(lp, j)
+        ):
             return 0.0
     return 1.0
 
