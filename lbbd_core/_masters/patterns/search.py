@@ -19,7 +19,7 @@ from lbbd_core.compiled import Floats
 
 ROWS_FOR_VOLUME = 150
 DIVE_SHARE = 0.15
-"""The share of its pricing rounds that a worker spends on dives."""
+"""The share of all pricing rounds that goes into dives. One worker dives at a time."""
 
 ROUND_EVERY = 4
 """Nodes between two roundings of a node's LP solution, after the first few."""
@@ -45,6 +45,8 @@ class Heuristic:
 def branch_and_price(workers: Sequence[Worker], root: Node) -> None:
     """Search until the tree is exhausted, or the stop flag is raised."""
     first, *others = workers
+    for worker in workers:
+        worker.team = workers
     running = [in_thread(worker.work) for worker in others]
     try:
         first.work(root)
@@ -63,8 +65,10 @@ class Worker:
     brancher: Brancher
     lagrangian: Lagrangian
     heuristic: Heuristic
+    team: Sequence[Worker] = ()
     _nodes: int = 0
     _rounds_in_dives: int = 0
+    _diving: bool = False
 
     def work(self, root: Node | None = None) -> None:
         tree, stop = self.tree, self.lagrangian.stop
@@ -93,10 +97,14 @@ class Worker:
         self._nodes += 1
         if self._nodes < 2 * ROUND_EVERY or self._nodes % ROUND_EVERY == 0:
             self.heuristic.round(point.items)
-        if self._rounds_in_dives < DIVE_SHARE * (before := self.lagrangian.rounds):
+        rounds = sum(worker.lagrangian.rounds for worker in self.team)
+        in_dives = sum(worker._rounds_in_dives for worker in self.team)
+        if in_dives < DIVE_SHARE * rounds and not any(worker._diving for worker in self.team):
+            self._diving, before = True, self.lagrangian.rounds
             for reached in dive(self.lagrangian, self.brancher, self.link, node, point):
                 if reached.whole:
                     self.link.suggest(reached.values)
                 else:
                     self.heuristic.round(reached.items)
             self._rounds_in_dives += self.lagrangian.rounds - before
+            self._diving = False
