@@ -53,7 +53,7 @@ def written(d, path):
 def assert_solves(instance, best, unit=1, note=None, **settings):
     """Return the kind of answer."""
     try:
-        result = lbbd.solve("mip", instance, **{"workers": 1, **settings})
+        result = lbbd.solve("mip", instance, **{"workers": 1, "iteration_limit": 2000, **settings})
     except lbbd.Unbounded as error:
         assert best == UNBOUNDED or (best is None and "unless" in str(error)), (note, best, error)
         return UNBOUNDED

@@ -38,6 +38,12 @@ def test_files_agree(seeds, suffix, tmp_path):
         assert_solves(path, optimum(d), d.unit, seed, **(NAMED if seed % 3 else {}))
 
 
+@pytest.mark.parametrize("seed", [473, 1069, 1075, 1081])
+def test_an_estimate_that_starts_just_short_of_its_value_is_closed(seed):
+    d = program(seed)
+    assert_solves(whole(d), optimum(d), d.unit)
+
+
 @seeds(40, 600)
 def test_stochastic_programs_agree(seeds, tmp_path, monkeypatch):
     kinds = Counter()

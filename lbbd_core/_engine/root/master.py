@@ -147,13 +147,15 @@ class _Phase:
                     trial = near
                 else:
                     radius *= 4
-            added, shortfall = self._cut(trial.point, trial.point, every=False)
+            added, shortfall = self._cut(trial.point, trial.point, every=True)
             if not added and trial is optimum and optimum.value > -math.inf:
                 return
             promised = self._matrix.objective(trial.point.tolist())
             value = promised + shortfall * self._matrix.scale
             if centre is None:
                 radius = 0.1 * max(1.0, float(np.abs(trial.point[self._is_input]).max(initial=0)))
+            elif not added and not value < best:  # nothing is left to learn within this box
+                radius *= 4
             elif best - value > 0.5 * (best - promised):
                 radius = max(
                     radius, 2 * float(np.abs(trial.point - centre)[self._is_input].max(initial=0))
