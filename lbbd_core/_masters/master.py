@@ -20,6 +20,7 @@ from lbbd_core._model.budget import Budget
 from lbbd_core._model.master import Master, MasterResult, Search
 from lbbd_core._model.problem import Problem
 from lbbd_core._model.program import LinearProgram
+from lbbd_core._pyomo.garbage import collector_paused
 
 
 class PyomoMaster(Master):
@@ -132,6 +133,7 @@ class PyomoMaster(Master):
         return MasterResult(matrix.from_solver(bound), candidate, finished)
 
     @cached_property
+    @collector_paused()
     def _matrix(self) -> Matrix:
         model = self._model = self._build()  # kept, or its rows lose their names
         if isinstance(model, LinearProgram):

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.core.base.matrix_constraint import MatrixConstraint
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 from pyomo.repn import generate_standard_repn
 
 from lbbd_core._errors import RunError
@@ -87,7 +88,8 @@ class _Columns:
         self.variables: list[Any] = []
         self.domains: dict[Var, Domain] = {}
         self.left_out: dict[Var, str] = {}
-        self._column_of_id: dict[int, int] = {}
+        self.known: dict[int, int] = {}
+        """The column of each variable, by its id."""
         for component, active in declared_variables(model):
             for index, variable in component.items():
                 key = _key(component, index)
@@ -98,7 +100,7 @@ class _Columns:
                     self._declare(key, variable, active)
 
     def column(self, variable: Any) -> int:
-        if id(variable) not in self._column_of_id:
+        if id(variable) not in self.known:
             if variable.parent_component() is None:
                 raise RunError("the master uses a variable that has been deleted from its Var")
             key = _key(variable.parent_component(), variable.index())
@@ -106,7 +108,7 @@ class _Columns:
             while key in self.domains:  # another model's variable of the same name
                 key = Var(f"{key.name}'", key.index)
             self._add(key, variable, domain)
-        return self._column_of_id[id(variable)]
+        return self.known[id(variable)]
 
     def _declare(self, key: Var, variable: Any, active: bool) -> None:
         try:
@@ -120,7 +122,7 @@ class _Columns:
             self.left_out[key] = f"{key} is in a deactivated block, and its bounds cross"
 
     def _add(self, key: Var, variable: Any, domain: Domain) -> None:
-        self._column_of_id[id(variable)] = len(self.variables)
+        self.known[id(variable)] = len(self.variables)
         self.variables.append(variable)
         self.domains[key] = domain
 
@@ -216,6 +218,8 @@ def _row(constraint: Any, columns: _Columns, lazy: Any) -> Row:
 
 
 def _linear(expression: Any, owner: Any, columns: _Columns) -> tuple[dict[int, float], float]:
+    if (plain := _plain_sum(expression, columns)) is not None:
+        return plain, 0.0
     try:
         repn = generate_standard_repn(expression, quadratic=False)
         numbers = [*map(float, repn.linear_coefs), float(repn.constant)]
@@ -229,6 +233,22 @@ def _linear(expression: Any, owner: Any, columns: _Columns) -> tuple[dict[int, f
         raise RunError(f"the master's {owner.name} has {numbers[place]} as {roles[place]}")
     terms = zip(repn.linear_vars, numbers, strict=False)
     return {columns.column(variable): a for variable, a in terms if a}, numbers[-1]
+
+
+def _plain_sum(expression: Any, columns: _Columns) -> dict[int, float] | None:
+    """Most rows are only numbers times distinct free variables, and need none of Pyomo's work."""
+    if type(expression) is not LinearExpression:
+        return None
+    terms: dict[int, float] = {}
+    for term in expression.args:
+        a, variable = term.args if type(term) is MonomialTermExpression else (1.0, term)
+        column = columns.known.get(id(variable))
+        if column is None or type(a) not in (int, float) or variable.fixed or column in terms:
+            return None
+        if not 0 < abs(a) < INFINITE:
+            return None
+        terms[column] = float(a)
+    return terms
 
 
 def _brief(error: Exception) -> str:

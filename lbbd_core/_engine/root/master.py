@@ -21,9 +21,10 @@ from lbbd_core._model.program import Array
 from lbbd_core._model.settings import Settings
 from lbbd_core._model.values import easiest
 
-STEP, PATIENCE = 0.2, 5
-"""Cuts are sought this share of the way from a point inside to the LP's solution. After so many
-rounds without gain they are sought at the solution itself, and after as many more no longer."""
+STEP, GAIN, PATIENCE = 0.2, 2e-4, 5
+"""Cuts are sought this share of the way from a point inside to the LP's solution. Once the bound
+has gained less than this share for so many rounds, they are sought at the solution itself, and
+after as many more no longer."""
 
 FIRST_REACH, FARTHEST = 1e3, 1e12
 """While the LP is unbounded, its variables are kept within a distance that grows."""
@@ -112,11 +113,16 @@ class _Phase:
                 if inside is None
                 else (inside + optimum.point) / 2
             )
+            # A value that is only a hair off the LP's makes the tasks larger, and no cut better.
+            near = np.abs(inside - optimum.point) < 1e-3 * np.minimum(
+                self._lp.upper - self._lp.lower, 1
+            )
+            inside = np.where(near, optimum.point, inside)
             point = np.where(
                 self._is_input, inside + step * (optimum.point - inside), optimum.point
             )
             added, _ = self._cut(point, optimum.point, every=step < 1)
-            gained = not self._bound <= before + 1e-5 * abs(self._bound) or math.isinf(self._bound)
+            gained = not self._bound <= before + GAIN * abs(self._bound) or math.isinf(self._bound)
             idle = 0 if gained else idle + 1
             if not added and step == 1 and optimum.value > -math.inf:
                 return

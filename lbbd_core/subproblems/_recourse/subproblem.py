@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from lbbd_core._model.program import LinearProgram, Scenarios
 from lbbd_core._model.subproblem import Outcome, Task
 from lbbd_core._model.values import Effect, ValueSubproblem
 from lbbd_core._model.warm import Warm
+from lbbd_core._pyomo.garbage import collector_paused
 from lbbd_core._workers.threads import apart
 from lbbd_core.subproblems._tables import entry
 
@@ -130,10 +132,13 @@ class LinearRecourse(ValueSubproblem):
         assert self._build is not None
         stages, declared, from_pyomo = {}, set[str](), False
         for key in self._weights:
-            name, given = f"the second stage of {key!r}", self._build(key)
-            if named := not isinstance(given, LinearProgram | Scenarios):
-                given, from_pyomo = self._read(given, name), True
-                declared |= {var.name for var in given.variables}
+            name = f"the second stage of {key!r}"
+            with collector_paused():
+                given = self._build(key)
+                if named := not isinstance(given, LinearProgram | Scenarios):
+                    given, from_pyomo = self._read(given, name), True
+                    declared |= {var.name for var in given.variables}
+                    given = replace(given, row_names=(), column_names=())  # they hold the model
             sense = (given.program if isinstance(given, Scenarios) else given).sense
             if sense not in (None, self.sense):
                 raise RunError(

@@ -34,7 +34,7 @@ from lbbd_core.subproblems._recourse.kernels.space import (
     Lp,
 )
 
-FAR, FEASIBLE, PIVOT, SLACK = 1e7, 1e-8, 1e-9, 1e-9
+FAR, FEASIBLE, PIVOT, SLACK = 1e7, 1e-9, 1e-9, 1e-9
 MOST_WORK = 1e8
 """About a tenth of a second, after which a kernel returns so that the clock can be read."""
 
