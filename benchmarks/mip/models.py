@@ -73,7 +73,8 @@ def main():
     parser.add_argument("--data", type=Path, default=os.environ.get("LBBD_DATA", "."))
     flags = parser.parse_args()
     logging.getLogger("pyomo").setLevel(logging.ERROR)
-    for path in sorted(flags.data.glob("network-design/r0[1-6].*.dow")):
+    listed = (flags.data / "network-design" / "optima.csv").read_text().splitlines()[1:]
+    for path in (flags.data / "network-design" / f"{row.split(',')[0]}.dow" for row in listed):
         write(network_design(path), flags.out / "network-design" / f"{path.stem}.mps")
     for path in sorted(flags.data.glob("cdcplp/p0[1-6]-l100-c150-correlated.dzn")):
         write(plant_location(path), flags.out / "plant-location" / f"{path.stem}.mps")

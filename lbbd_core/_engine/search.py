@@ -54,6 +54,11 @@ class RunSearch:
     def cutoff(self) -> float:
         return self.state.cutoff
 
+    @property
+    def spares(self) -> bool:
+        """Whether a suggestion gets its relaxations in full, and its exact tasks only rarely."""
+        return isinstance(self.checker, ValueChecker) and self.checker.spares
+
     def check(self, candidate: Candidate) -> Verdict:
         verdict = self._verdict(candidate, self.state.budget)
         if undecided(verdict):
@@ -61,6 +66,8 @@ class RunSearch:
         return verdict
 
     def suggest(self, candidate: Candidate) -> Verdict:
+        if self.spares:
+            return self._verdict(candidate, self.state.budget, can_wait=True)
         return self._verdict(candidate, self._for_a_suggestion())
 
     def attempt(self, candidate: Candidate, seconds: float) -> Verdict:
@@ -94,11 +101,11 @@ class RunSearch:
     def _for_a_suggestion(self) -> Budget:
         return self.state.budget.within(self._suggestion_seconds())
 
-    def _verdict(self, candidate: Candidate, budget: Budget) -> Verdict:
+    def _verdict(self, candidate: Candidate, budget: Budget, **how: bool) -> Verdict:
         # A solver hears of a stop some time later. What it finds meanwhile must not count.
         if self.state.out_of_iterations or self.state.stop_reason in _REPEATABLE_STOPS:
             return Verdict(False, (), {})
-        verdict = self.checker.check(candidate, budget)
+        verdict = self.checker.check(candidate, budget, **how)
         if self._in_tree:
             self.state.count_iteration(undecided(verdict) and self.state.timed_out)
         return verdict

@@ -14,6 +14,7 @@ from lbbd_core._errors import RunError
 from lbbd_core._masters.matrix import Matrix, Row
 from lbbd_core._masters.separation import Separator
 from lbbd_core._masters.solver import Session, Solved, Solver
+from lbbd_core._model.master import Verdict
 
 _LAST = -9_000_000
 """A priority below that of SCIP's own constraints, so that only their survivors are checked."""
@@ -24,6 +25,7 @@ _WITH_UNSEEN_CONSTRAINTS = {
     "constraints/components/maxprerounds": 0,
     "constraints/components/propfreq": -1,
 }
+_BEST_FIRST = {"nodeselection/bfs/stdpriority": 10**6, "nodeselection/bfs/maxplungedepth": 0}
 _LIMITS = (
     *("timelimit", "nodelimit", "totalnodelimit", "stallnodelimit", "memlimit", "gaplimit"),
     *("sollimit", "bestsollimit", "restartlimit", "primallimit", "duallimit", "userinterrupt"),
@@ -41,6 +43,10 @@ class Scip(Solver):
         model.setParam("misc/scaleobj", False)  # it loses a step of 1 beside costs of 1e10
         if matrix.fine:
             model.setParam("numerics/feastol", 1e-8)
+        if (
+            matrix.fine and len(matrix.rows) <= 1
+        ):  # its cuts from our dense ones cost, and do little
+            model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
         self.variables = [
             model.addVar(
                 vtype="B" if domain.binary else "I" if domain.integer else "C",
@@ -167,6 +173,8 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
 
     def __init__(self, scip: Scip, session: Session) -> None:
         self._scip, self._separator = scip, Separator(scip.matrix, session)
+        self._spares = getattr(session.search, "spares", False)
+        self._postponed: dict[int, float] = {}
 
     def conslock(self, constraint: Any, locktype: int, positive: int, negative: int) -> None:
         for variable in self._scip.variables:
@@ -178,7 +186,7 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
         with scip.session.callback(scip.interrupt):
             point = scip.point(solution)
             if not scip.session.stopped and self._worth_checking(point, completely=flags[-1]):
-                accepted = scip.session.suggest(point).accepted
+                accepted = self._suggest(point).accepted
         return {"result": SCIP_RESULT.FEASIBLE if accepted else SCIP_RESULT.INFEASIBLE}
 
     def conssepalp(self, constraints: Any, useful: int) -> dict[str, Any]:
@@ -217,7 +225,11 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
     def _enforce(self) -> Any:
         scip = self._scip
         with scip.session.callback(scip.interrupt):
-            verdict = scip.session.check(scip.point(None))
+            point = scip.point(None)
+            verdict = self._suggest(point) if self._can_wait(point) else None
+            if verdict is not None and not verdict.accepted and not verdict.cuts:
+                return self._postpone(point)
+            verdict = verdict or scip.session.check(point)
             if verdict.accepted:
                 return SCIP_RESULT.FEASIBLE
             if scip.matrix.contradictory:  # a cut without variables has removed everything
@@ -231,6 +243,28 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
         # The run is ending on a stop, an error or an undecided candidate, and takes no more bounds.
         return SCIP_RESULT.CUTOFF
 
+    def _suggest(self, point: Sequence[float]) -> Verdict:
+        verdict = self._scip.session.suggest(point)
+        if not verdict.accepted and not verdict.cuts and self._spares:
+            self._separator.expect(self._scip.matrix.objective(point))
+        return verdict
+
+    def _can_wait(self, point: Sequence[float]) -> bool:
+        """Whether other nodes are better, and so may give a solution that spares this check."""
+        session, value = self._scip.session, self._scip.matrix.objective(point)
+        if session.stopped or not self._spares:
+            return False
+        waited_at = self._postponed.get(self.model.getCurrentNode().getNumber(), -math.inf)
+        return value > max(waited_at, self._scip.dual_bound()) + 1e-6 * (1 + abs(value))
+
+    def _postpone(self, point: Sequence[float]) -> Any:
+        """The node gets a single child, which comes up again when it is the best."""
+        if not self._postponed:
+            self.model.setParams(_BEST_FIRST)
+        child = self.model.createChild(0, self.model.getLocalEstimate())
+        self._postponed[child.getNumber()] = self._scip.matrix.objective(point)
+        return SCIP_RESULT.BRANCHED
+
     def _add_waiting_cuts(self) -> bool:
         self._scip.tighten_cutoff()
         rows = self._scip.take_new_rows()
@@ -240,7 +274,7 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
     def _worth_checking(self, point: Sequence[float], completely: bool) -> bool:
         """SCIP also asks about points that are fractional, or that it has already refused."""
         matrix = self._scip.matrix
-        if matrix.fine and matrix.objective(point) >= self._scip.session.cutoff():
+        if matrix.fine and matrix.objective(point) >= self._separator.cutoff():
             return False
         for value, domain in zip(point, matrix.domains, strict=True):
             if domain.integer and abs(value - round(value)) > 1e-5:

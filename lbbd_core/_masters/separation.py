@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from lbbd_core._masters.matrix import Matrix, Row
 from lbbd_core._masters.solver import Session
 
-WORTH = 0.1
+WORTH = 0.5
 """The share of a node's gap that its LP must be seen to lack, for cuts to be worth the asking."""
 
 ROUNDS, LONGEST_PAUSE = 4, 256
@@ -21,6 +21,15 @@ class Separator:
         self._matrix, self._session = matrix, session
         self._separate = getattr(session.search, "separate", None) if matrix.fine else None
         self._node = self._rounds_left = self._pause = self._waited = 0
+        self._expected = math.inf
+
+    def expect(self, value: float) -> None:
+        """A candidate that waits for its exact tasks may well turn out this good."""
+        self._expected = min(self._expected, value)
+
+    def cutoff(self) -> float:
+        """For judging what is worth the asking. Nothing is pruned by it."""
+        return min(self._expected, self._session.cutoff())
 
     def rows(self, node: int, point: Callable[[], Sequence[float]]) -> list[Row]:
         if self._separate is None or self._session.stopped:
@@ -35,7 +44,7 @@ class Separator:
             self._separate = None
             return []
         value, (cuts, shortfall) = matrix.objective(at), found
-        gap = self._session.cutoff() - value
+        gap = max(self.cutoff() - value, 0.0)
         worth = shortfall * matrix.scale > WORTH * (gap if gap < math.inf else 0.01 * abs(value))
         self._rounds_left, self._waited = (self._rounds_left - 1) * worth, 0
         if first:

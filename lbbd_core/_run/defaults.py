@@ -9,7 +9,7 @@ from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._model.master import Master
 from lbbd_core._model.settings import Settings
 from lbbd_core._model.subproblem import Subproblem
-from lbbd_core._model.values import ValueSubproblem
+from lbbd_core._model.values import ValueSubproblem, relaxes
 from lbbd_core.subproblems._ready import Ready
 
 AUTO: dict[str, Any] = {
@@ -35,8 +35,10 @@ def completed(
     if auto and type(master).branch_and_check is Master.branch_and_check:
         chosen["engine"] = "loop"
     chosen = {key: value for key, value in chosen.items() if key not in given}
-    if auto and isinstance(master, PyomoMaster) and not values:
-        names = ("alike", "dominance", "quick_cpsat", "defer", "repair", "neighbourhoods")
+    if auto and isinstance(master, PyomoMaster):
+        names = ["alike", "dominance", "quick_cpsat", "defer", "repair", "neighbourhoods"]
+        if isinstance(subproblem, ValueSubproblem):
+            names = ["defer"] * relaxes(subproblem)
         unset = (name for name in names if getattr(settings.search, name) is None)
         chosen["search"] = settings.search.model_copy(update=dict.fromkeys(unset, True))
     return settings.model_copy(update=chosen)

@@ -35,7 +35,7 @@ from lbbd_core._model.problem import Problem, checked_objective
 from lbbd_core._model.result import Result
 from lbbd_core._model.settings import Settings
 from lbbd_core._model.subproblem import Subproblem
-from lbbd_core._model.values import ValueSubproblem, is_ordered
+from lbbd_core._model.values import ValueSubproblem, is_ordered, relaxes
 from lbbd_core._run.checkpoint import Checkpoint
 from lbbd_core._run.configure import Configuration
 from lbbd_core._run.defaults import completed
@@ -260,7 +260,8 @@ class Job:
             raise InputError(
                 f"{named(self.subproblem, 'monotone')} is for items; its `inputs` give the effects"
             )
-        for name in ("defer", "repair", "neighbourhoods") if values else ():
+        spares = isinstance(self.subproblem, ValueSubproblem) and relaxes(self.subproblem)
+        for name in ("repair", "neighbourhoods", *["defer"] * (not spares)) if values else ():
             if getattr(settings.search, name):
                 refuse("this needs a subproblem with items, and not with values", "search", name)
         if settings.scheduler is not None and settings.executor != "dask":

@@ -1,9 +1,13 @@
 """Generated models, in every form, against HiGHS on a whole model that the tests put together."""
 
 from collections import Counter
+from random import Random
 
+import pyomo.environ as pyo
 import pytest
 
+import lbbd_core as lbbd
+from lbbd_core._masters.scip import _Checks
 from tests.core.test_engines import BACK_ENDS
 from tests.core.values.programs import optimum, program
 from tests.core.values.test_two_levels import solvable
@@ -70,3 +74,36 @@ def test_small_blocks_may_share_tasks(monkeypatch):
 def test_every_master_solver_agrees(back_end):
     for d in solvable(2, first="integer", scaled=False):
         assert_solves(whole(d), optimum(d), **NAMED, **back_end)
+
+
+def servers(seed):
+    """Clients come or stay away, and each that comes takes one server. Overloading costs dear."""
+    r, m = Random(seed), pyo.ConcreteModel()
+    sites, clients, days = range(6), range(9), range(3)
+    load = {(i, j): r.randint(1, 25) for i in clients for j in sites}
+    m.x = pyo.Var(sites, within=pyo.Binary)
+    m.y = pyo.Var(days, clients, sites, within=pyo.Binary)
+    m.over = pyo.Var(days, sites, within=pyo.NonNegativeReals)
+    m.comes = pyo.Constraint(
+        days, clients, rule=lambda m, d, i: sum(m.y[d, i, :]) == int(r.random() < 0.7)
+    )
+    m.room = pyo.Constraint(
+        days,
+        sites,
+        rule=lambda m, d, j: (
+            sum(load[i, j] * m.y[d, i, j] for i in clients) <= 40 * m.x[j] + m.over[d, j]
+        ),
+    )
+    served = sum(load[i, j] * m.y[d, i, j] for d, i, j in m.y) - 100 * sum(m.over.values())
+    m.cost = pyo.Objective(expr=sum(r.randint(40, 80) * m.x[j] for j in sites) - served)
+    return m
+
+
+@seeds(4, 30)
+def test_candidates_that_wait_for_their_exact_tasks_are_not_lost(seeds, monkeypatch):
+    waits, postpone = [], _Checks._postpone
+    monkeypatch.setattr(_Checks, "_postpone", lambda *a: waits.append(1) or postpone(*a))
+    monkeypatch.setattr("lbbd_core._engine.values.sparing.FIRST", -1e9)
+    for m in map(servers, seeds):
+        assert_solves(m, lbbd.solve("mip", m, preset="whole").objective, **NAMED)
+    assert waits

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from lbbd_core._engine.state import RunState
 from lbbd_core._engine.values.effects import EffectCheck, best_cases
 from lbbd_core._engine.values.estimates import Estimates, Group, tidied
 from lbbd_core._engine.values.offers import Offers
+from lbbd_core._engine.values.sparing import Sparing
 from lbbd_core._errors import RunError
 from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._masters.matrix import Matrix
@@ -59,6 +61,8 @@ class ValueChecker(Checker):
         self._own, self.domain, self._sign = master, self._domain, subproblem.sense.value
         self._fractional = [g for g in generators if getattr(g, "at_fractional_points", 0) is True]
         self.separates = bool(self._fractional) and relaxes(subproblem)
+        self.spares = bool(state.problem.settings.search.defer) and self.separates
+        self._sparing = Sparing(state)
         self._recent: dict[tuple[Any, ...], list[Outcome]] = {}
         self._effects = EffectCheck(
             state, subproblem, Probes(subproblem, self.dispatcher), master.domain
@@ -86,7 +90,7 @@ class ValueChecker(Checker):
     def offers(self) -> Offers:
         return Offers(self._state, self.subproblem, self.estimates, self.matrix)
 
-    def check(self, candidate: Candidate, budget: Budget) -> Verdict:
+    def check(self, candidate: Candidate, budget: Budget, can_wait: bool = False) -> Verdict:
         with self._lock, self._timing("other_seconds"):
             self._state.ensure_open()
             self._state.statistics.candidates += 1
@@ -97,7 +101,8 @@ class ValueChecker(Checker):
                 relaxed = [replace(task, relaxed=True) for task in tasks]
                 cuts = self._refute(candidate, relaxed, outcomes, budget, must=False)
             if not cuts:
-                outcomes = self._exactly(candidate, tasks, outcomes, budget)
+                with self._sparing.attempt(budget) if can_wait else nullcontext(budget) as own:
+                    outcomes = self._exactly(candidate, tasks, outcomes, own)
             self.offers.offer(candidate, tasks, outcomes)
             cuts = cuts or self._refute(candidate, tasks, outcomes, budget, must=True)
             accepted = not cuts and self._holds(candidate, outcomes)
@@ -177,6 +182,8 @@ class ValueChecker(Checker):
         workers = self._state.problem.settings.workers
         at_once = workers * max(1, len(left) // (20 * workers))
         for first in range(0, len(left), at_once):
+            if budget.expired():
+                break
             some = left[first : first + at_once]
             with self._timing("subproblem_seconds"):
                 solved = self.dispatcher.solve_all([self._asked(tasks[k]) for k in some], budget)

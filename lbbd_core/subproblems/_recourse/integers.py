@@ -9,7 +9,6 @@ import numpy as np
 
 from lbbd_core._errors import RunError
 from lbbd_core._model.budget import Budget
-from lbbd_core._model.program import Array
 from lbbd_core.compiled import Bools, Floats
 from lbbd_core.subproblems._recourse.highs import Model, Status, run
 
@@ -24,14 +23,12 @@ def rounded(model: Model, integer: Bools) -> Model:
     )
 
 
-def by_highs(model: Model, integer: Bools, start: Array | None, budget: Budget) -> Answer:
+def by_highs(model: Model, integer: Bools, budget: Budget) -> Answer:
     """For a program whose LP has an optimum."""
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
     highs = model.loaded(random_seed=budget.seed, **options)
     columns = np.arange(len(integer), dtype=np.int32)
     highs.changeColsIntegrality(len(integer), columns, integer.astype(np.uint8))
-    if start is not None:
-        highs.setSolution(len(start), columns, start)
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.expired()))
     status, info, point = run(highs, budget), highs.getInfo(), None
     if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):

@@ -102,12 +102,11 @@ class StageSolver:
                     continue
             self._work(scenarios.LOOK, k, asked, found, 1e-5)
             model = integers.rounded(Model.of(self._lp), integer)
-            start = found.points[k] if found.values[k] < math.inf else None
             if self._prefers_cpsat(model):
                 bound, point = integers.by_cpsat(model, asked.budget)
             else:
-                bound, point = integers.by_highs(model, integer, start, asked.budget)
-            if bound == math.inf and start is None:
+                bound, point = integers.by_highs(model, integer, asked.budget)
+            if bound == found.values[k] == math.inf:
                 return False
             found.bounds[k] = max(found.bounds[k], bound if bound < math.inf else -math.inf)
             if point is not None and model.costs @ point < found.values[k]:

@@ -35,8 +35,8 @@ def generated(r, rows, count, integer):
     upper = np.where(whole | (r.random(count + 3) < 0.7), 3.0, INF)
     costs = r.integers(-5, 6, count + 3) * (lower > -INF) * r.choice([1, 1, 0.5])
     return from_table(
-        table.astype(float), 3, costs=np.where(upper < INF, costs, abs(costs)), lower=lower, upper=upper,
-        integer=whole, floor=np.where(kind < 3, -INF, side - 2.5 * (kind > 3)),
+        table.astype(float), 3, costs=np.where(upper < INF, costs, abs(costs)), lower=lower,
+        upper=upper, integer=whole, floor=np.where(kind < 3, -INF, side - 2.5 * (kind > 3)),
         ceiling=np.where(kind == 5, INF, side + 2.5 * (kind != 3)),
     )  # fmt: skip
 
@@ -122,8 +122,9 @@ def test_the_effects_that_are_read_from_a_matrix_hold_by_enumeration():
         table = r.choice([0, 0, 1, 1, 1, -1, 2], (2, 4)) * r.choice([1, -1], (2, 1)) * [1, 1, 1, -1]
         side, kind, costs = r.integers(-1, 3, 2), [0, r.integers(3)], r.choice([0, 0, 1, -1], 3)
         p = from_table(
-            table.astype(float), 1, costs=np.append(costs, 0.0), lower=np.zeros(4), upper=np.full(4, 2.0),
-            integer=np.ones(4, bool), floor=np.where(np.equal(kind, 1), -INF, side),
+            table.astype(float), 1, costs=np.append(costs, 0.0), lower=np.zeros(4),
+            upper=np.full(4, 2.0), integer=np.ones(4, bool),
+            floor=np.where(np.equal(kind, 1), -INF, side),
             ceiling=np.where(np.equal(kind, 2), INF, side),
         )  # fmt: skip
         sums = (points @ table[:, :3].T + at * table[:, 3] for at in range(3))
