@@ -253,7 +253,7 @@ class Peer(Mip):
         return NoTasks()
 
     def check(self, solution):
-        return float(solution)
+        return super().check(solution) if isinstance(solution, dict) else float(solution)
 
     def values(self, solution):
         return {}

@@ -7,4 +7,3 @@ shift: 0
 strategies:
   lbbd: {problem: mip, options: {master: [p, x, numVeh]}}
   highs: {problem: peer, plugins: [peers.py], preset: highs}
-  scip: {problem: peer, plugins: [peers.py], preset: scip}

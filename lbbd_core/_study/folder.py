@@ -46,6 +46,8 @@ class Entry(BaseModel):
     seed: int
     key: str = Field(pattern=r"^[0-9a-f]{8,64}$")
     resolution: float = 0.0
+    sense: Literal["min", "max"] | None = None
+    """The instance's own, for a problem that reads it there. Otherwise the strategy's holds."""
 
 
 class StrategyEntry(BaseModel):

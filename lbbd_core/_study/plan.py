@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import cloudpickle
 
@@ -147,6 +147,7 @@ class Plan:
                 seed=seed,
                 key=_digest(key, self._repeats[key]),
                 resolution=resolution,
+                sense=None if problem.sense is type(problem).sense else _word(problem.sense),
             )
             limits = settings.time_limit, settings.workers
             self.orders.append(Order(entry, layers, paths, *limits, beside))
@@ -168,9 +169,13 @@ class Plan:
         return StrategyEntry(
             settings=shown,
             variant=variant,
-            sense="min" if configuration.problem.sense is Sense.MIN else "max",
+            sense=_word(configuration.problem.sense),
             time_limit=settings.time_limit,
         )
+
+
+def _word(sense: Sense) -> Literal["min", "max"]:
+    return "min" if sense is Sense.MIN else "max"
 
 
 def without_paths(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -85,7 +85,8 @@ class Runs:
     def _judge(self, run: Run) -> str | None:
         """Hold a run's claim against the best checked solution of the problem that it solved."""
         record = run.record
-        sign = 1 if self.manifest.strategies[run.entry.strategy].sense == "min" else -1
+        sense = run.entry.sense or self.manifest.strategies[run.entry.strategy].sense
+        sign = 1 if sense == "min" else -1
         known = [
             (sign * value, other)
             for other in self.by_instance[run.entry.instance]

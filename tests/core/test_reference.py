@@ -52,7 +52,12 @@ def test_the_page_on_solvers_has_every_name_for_adding_one():
 
 @pytest.mark.parametrize(
     ("module", "page"),
-    [("subproblems", "subproblems"), ("patterns", "patterns"), ("compiled", "patterns")],
+    [
+        ("subproblems", "subproblems"),
+        ("linear", "values"),
+        ("patterns", "patterns"),
+        ("compiled", "patterns"),
+    ],
 )
 def test_a_module_with_a_page_of_its_own_has_every_name_there(module, page):
     assert missing(public(f"lbbd_core.{module}"), (DOCS / f"{page}.md").read_text()) == []

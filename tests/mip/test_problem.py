@@ -217,6 +217,17 @@ def test_the_audit_passes_the_ready_cuts_and_catches_a_wrong_one():
         assert_audit_passes("mip", DEPOTS, cuts=["l-shaped", TooBold], **limits)
 
 
+def test_a_study_takes_pyomo_models_and_each_instance_s_own_sense(tmp_path):
+    instances = {"bins": bins((7, 7, 4)), "bakery": [str(BAKERY)]}
+    strategies = {"full": {}, "short": {"iteration_limit": 2}}
+    found = compare(
+        {"problem": "mip", "instances": instances, "strategies": strategies, "time_limit": 600},
+        tmp_path,
+    )
+    (short,) = (run for run in found.runs if run["status"] == "feasible")
+    assert short["objective"] < BEST_DAY < short["bound"] and not found.contradictions
+
+
 def test_a_study_repeats_a_run_when_a_file_beside_its_instance_changes(tmp_path):
     shutil.copytree(SAMPLES, tmp_path / "in")
     study = {
@@ -228,6 +239,7 @@ def test_a_study_repeats_a_run_when_a_file_beside_its_instance_changes(tmp_path)
     (path := tmp_path / "study.yaml").write_text(json.dumps(study))
     found = compare(path, tmp_path / "out")
     assert [run["objective"] for run in found.runs] == pytest.approx([BEST_DAY] * 2)
+    assert not found.contradictions
     stoch = tmp_path / "in" / "bakery.sto"
     stoch.write_text(stoch.read_text().replace("30", "20"))
     assert all(run["objective"] < BEST_DAY - 1 for run in compare(path, tmp_path / "out").runs)

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from lbbd_core._model.budget import Budget
+from lbbd_core._workers.threads import apart
 from lbbd_core.compiled import Floats
 from lbbd_core.subproblems._recourse.highs import Model, Status, run
 from lbbd_core.subproblems._recourse.kernels.space import Numbers, Shape
@@ -28,9 +29,15 @@ def least_value(stage: Stage, lower: Floats, upper: Floats) -> float | None:
         scenarios = [(weight, least._replace(upper=most.upper, ceiling=most.ceiling))]
     else:
         scenarios = [scenario for scenario in stage.each_scenario() if scenario[0]]
+    return apart(lambda: _by_lps(stage.shape, scenarios, lower, upper))
+
+
+def _by_lps(
+    shape: Shape, scenarios: list[tuple[float, Numbers]], lower: Floats, upper: Floats
+) -> float | None:
     total = 0.0
     for weight, numbers in scenarios:
-        if (value := _by_lp(stage.shape, numbers, lower, upper)) is None:
+        if (value := _by_lp(shape, numbers, lower, upper)) is None:
             return None
         total += weight * value
     return total

@@ -86,7 +86,7 @@ class LinearRecourse(ValueSubproblem):
         from lbbd_core.subproblems._recourse.least import least_value
 
         if (least := self._least.get(key)) is None:
-            least = apart(lambda: least_value(self._stages[key], *self._stages[key].declared[:2]))
+            least = least_value(self._stages[key], *self._stages[key].declared[:2])
         return self.sense.value * (-math.inf if least is None else least)
 
     def load(self) -> None:
@@ -112,17 +112,14 @@ class LinearRecourse(ValueSubproblem):
 
         from lbbd_core.subproblems._recourse.least import least_value
 
-        def bind() -> None:
-            for key, stage in self._stages.items():
-                domains = np.array([*map(domain, stage.inputs)], float).reshape(-1, 3).T
-                lower, upper, _ = self._domains[key] = domains
-                if (least := least_value(stage, lower, upper)) is None:
-                    least, self._bottomless = 0.0, True
-                    self._stages[key] = stage.without_costs()
-                near, self._least[key] = np.clip(0.0, lower, upper), least
-                self._inside[key] = (np.maximum(lower, near - 2) + np.minimum(upper, near + 2)) / 2
-
-        apart(bind)
+        for key, stage in self._stages.items():
+            domains = np.array([*map(domain, stage.inputs)], float).reshape(-1, 3).T
+            lower, upper, _ = self._domains[key] = domains
+            if (least := least_value(stage, lower, upper)) is None:
+                least, self._bottomless = 0.0, True
+                self._stages[key] = stage.without_costs()
+            near, self._least[key] = np.clip(0.0, lower, upper), least
+            self._inside[key] = (np.maximum(lower, near - 2) + np.minimum(upper, near + 2)) / 2
         vars(self).pop("_shapes", None)  # the effects rest on the master's domains
 
     @cached_property

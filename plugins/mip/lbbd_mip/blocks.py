@@ -46,8 +46,9 @@ def merged(
     A call costs more than such an LP does. Integer blocks stay apart, or their trees multiply."""
     groups: list[list[int]] = []
     latest: dict[Hashable, tuple[list[int], int]] = {}
+    bounds = bounding_rows(program, blocks)
     for k, (block, kind) in enumerate(zip(blocks, kinds, strict=True)):
-        size = len(block.rows) - bounding_rows(program, block)
+        size = len(block.rows) - bounds[k]
         if program.integer[block.columns].any() or size > MERGED_ROWS:
             groups.append([k])
             continue
@@ -60,10 +61,13 @@ def merged(
     return [(_joined([blocks[k] for k in group]), group) for group in groups]
 
 
-def bounding_rows(program: LinearProgram, block: Block) -> int:
-    """How many of its rows hold just one of its columns, and so are solved as bounds."""
-    own = block.entries[np.isin(program.columns[block.entries], block.columns, kind="sort")]
-    return int((np.unique(program.rows[own], return_counts=True)[1] == 1).sum())
+def bounding_rows(program: LinearProgram, blocks: Sequence[Block]) -> list[int]:
+    """For each, how many of its rows hold just one of its columns, and so are solved as bounds."""
+    own = np.zeros(len(program.costs), bool)
+    for block in blocks:
+        own[block.columns] = True
+    alone = np.bincount(program.rows[own[program.columns]], minlength=len(program.floor)) == 1
+    return [int(alone[block.rows].sum()) for block in blocks]
 
 
 def _joined(blocks: Sequence[Block]) -> Block:

@@ -78,7 +78,7 @@ def _kinds(problem: Mip) -> Iterator[str]:
         yield f"{_some(len(members), kind + ' block')}: {own}"
         size = f"{_span(len(block.columns) for block in blocks)} variables"
         size += f", {_span(len(block.rows) for block in blocks)} rows"
-        if any(bounds := [bounding_rows(program, block) for block in blocks]):
+        if any(bounds := bounding_rows(program, blocks)):
             size += f", of which {_span(bounds)} become bounds"
         yield f"  size       {size}"
         if any(block.scenarios for block in blocks):

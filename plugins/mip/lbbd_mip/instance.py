@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
@@ -9,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from lbbd_core import InputError
 from lbbd_core.linear import LinearProgram, read_pyomo
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -49,6 +51,9 @@ class Model:
 
 def from_pyomo(program: LinearProgram) -> Model:
     rows, columns = ([*map(str, names)] for names in (program.row_names, program.column_names))
+    for name, count in Counter(columns).most_common(1):
+        if count > 1:
+            raise InputError(f"the model uses two variables that are both called {name}")
     return Model(replace(program, row_names=rows, column_names=columns))
 
 

@@ -87,15 +87,10 @@ class Split:
         if not self.blocks:
             advice = "" if self._named or self._stochastic else " (name fewer in options.master)"
             return f"nothing splits off, since every variable is the master's{advice}"
-        if (
-            not any(steps[self.links(block)].any() for block in self.blocks)
-            and len(self.blocks) < 2
-        ):
-            cause = "no integer variable, and options.master names none"
-            plain = not (self._named or self._stochastic or program.integer.any())
-            return f"nothing splits off, since the model has {cause}" if plain else (
-                "nothing splits off, since no row links the master to the rest"
-            )  # fmt: skip
+        if len(self.blocks) == 1 and not steps[self.links(self.blocks[0])].any():
+            if self._named or self._stochastic or program.integer.any():
+                return "nothing splits off, since no row links the master to the rest"
+            return "nothing splits off, since there is no integer, and options.master names nothing"
         for block in self.blocks:
             integers = block.columns[program.integer[block.columns]]
             for link in self.links(block) if len(integers) else ():

@@ -4,11 +4,13 @@ import json
 import os
 import signal
 import socket
+from pathlib import Path
 
 import psutil
 import pytest
 
 from lbbd_core._workers.dask_cluster import LocalCluster
+from lbbd_core.study import compare
 from tests.core.commands import PATIENCE, started, wait_until
 from tests.core.study.desk import gone
 
@@ -78,6 +80,18 @@ def held_study(desk):
     desk.write("data/folder.txt/x", "9 6")
     options = f"{{gate: {desk.path}/gate, log: {desk.path}/log}}"
     desk.study(f"seeds: [0, 1]\ntime_limit: 900\nstrategies: {{one: {{options: {options}}}}}")
+
+
+def test_the_files_beside_an_instance_travel_with_it(cluster, tmp_path):
+    core = Path(__file__).parents[3] / "plugins" / "mip" / "samples" / "bakery.cor"
+    study = {
+        "problem": "mip",
+        "instances": [str(core)],
+        "strategies": {"one": {}},
+        "time_limit": 600,
+    }
+    (run,) = compare(study, tmp_path / "out", cluster=cluster.address).runs
+    assert run["status"] == "optimal"
 
 
 def test_a_worker_killed_mid_study_loses_no_run_and_doubles_none(desk, cluster):

@@ -134,7 +134,7 @@ def _narrow(lp: Lp, tree: Tree, length: int, gap: float) -> int:
         if low < high and abs(reduced) * (high - low) > gap and lp.shape.integer[j]:
             reach = np.floor(gap / abs(reduced) + 1e-6)
             low, high = (low, low + reach) if reduced > 0 else (high - reach, high)
-            if low <= lp.basis.value[j] <= high and length < 2 * len(tree.column):
+            if low <= lp.basis.value[j] <= high < low + 1e6 and length < 2 * len(tree.column):
                 length = _limit(lp, tree, length, j, low, high)
     return length
 
