@@ -247,6 +247,7 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
         verdict = self._scip.session.suggest(point)
         if not verdict.accepted and not verdict.cuts and self._spares:
             self._separator.expect(self._scip.matrix.objective(point))
+            self.model.setParams(_BEST_FIRST)
         return verdict
 
     def _can_wait(self, point: Sequence[float]) -> bool:
@@ -259,8 +260,6 @@ class _Checks(pyscipopt.Conshdlr):  # type: ignore[misc]
 
     def _postpone(self, point: Sequence[float]) -> Any:
         """The node gets a single child, which comes up again when it is the best."""
-        if not self._postponed:
-            self.model.setParams(_BEST_FIRST)
         child = self.model.createChild(0, self.model.getLocalEstimate())
         self._postponed[child.getNumber()] = self._scip.matrix.objective(point)
         return SCIP_RESULT.BRANCHED
