@@ -17,7 +17,7 @@ from lbbd_core._model.precision import relative_gap
 from lbbd_core._model.subproblem import Outcome, Task
 from lbbd_core._model.values import MEAN, ValueSubproblem
 
-FIRST_WAIT, SHARE = 2.0, 0.05
+FIRST_WAIT, SHARE = 2.0, 0.1
 """For solutions that can wait: the seconds before the first, and their share of the time."""
 
 
@@ -60,7 +60,9 @@ class Offers:
                 return
         held, self._held = self._held, None
         self.offer(*held)
-        self._due = started + (time.monotonic() - started) / SHARE
+        took, left = (now := time.monotonic()) - started, state.budget.remaining()
+        # One more is due in time to be done before the deadline.
+        self._due = now + min(took / SHARE, left - 2 * took if left > 3 * took else math.inf)
 
     def offer(
         self, candidate: Candidate, tasks: Sequence[Task], outcomes: Sequence[Outcome]
