@@ -187,7 +187,8 @@ class Matrix:
 
     def _set_costs(self, costs: Mapping[int, float]) -> None:
         largest = max(map(abs, costs.values()), default=0.0)
-        self._factor = self.sign * _scale(largest, self.resolution)
+        scale = _scale(largest, self.resolution)
+        self._factor = self.sign * scale * _lift(costs, self.domains, scale)
         self.costs = [costs.get(c, 0.0) * self._factor + 0.0 for c in range(len(self.keys))]
         self.noise = 4e-15 * largest * abs(self._factor)
         """What rounding alone may add to a solver's bound, beside the largest cost."""
@@ -234,3 +235,14 @@ def _scale(largest_cost: float, resolution: float) -> float:
         return 1.0
     wanted = 1 / resolution if resolution else max(1.0, 1 / largest_cost)
     return min(wanted, max(1e9 / largest_cost, min(1.0, 1e15 / largest_cost)))
+
+
+def _lift(costs: Mapping[int, float], domains: Sequence[Domain], scale: float) -> float:
+    """A solver takes a cost near its tolerance for 0, however much of the variable there can be."""
+    sizes = [(abs(cost) * scale, domains[column]) for column, cost in costs.items() if cost]
+    wide = (
+        size for size, domain in sizes if size * (domain.upper - domain.lower) > 1e-7 > size / 1e3
+    )
+    if (least := min(wide, default=None)) is None:
+        return 1.0
+    return max(1.0, min(1e-2 / least, 1e7 / max(size for size, _ in sizes)))

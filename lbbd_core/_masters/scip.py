@@ -42,7 +42,7 @@ class Scip(Solver):
         model.setParam("misc/catchctrlc", False)
         model.setParam("misc/scaleobj", False)  # it loses a step of 1 beside costs of 1e10
         if matrix.fine:
-            model.setParam("numerics/feastol", 1e-8)
+            model.setParam("numerics/feastol", 1e-7)  # below it, SoPlex may print complaints
         if (
             matrix.fine and len(matrix.rows) <= 1
         ):  # its cuts from our dense ones cost, and do little

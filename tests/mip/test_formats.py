@@ -144,6 +144,11 @@ def test_a_maximum_that_pulp_writes_as_a_comment_is_kept(tmp_path):
     assert model.program.sense is lbbd.Sense.MAX and "PuLP" in model.remarks[-1]
 
 
+def test_a_binary_may_be_fixed_afterwards(tmp_path):
+    columns, *_ = ours(saved(tmp_path, "a.mps", MPS.replace(" LO B b 0", " BV B b\n FX B b 1")))
+    assert columns["b"] == (2, 1, 1, True)
+
+
 def test_gzipped_files_are_read_unless_they_are_cut_off(tmp_path):
     (path := tmp_path / "a.MPS.gz").write_bytes(packed := gzip.compress(MPS.encode()))
     assert ours(path) == ours(saved(tmp_path, "a.mps", MPS))

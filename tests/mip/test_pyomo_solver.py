@@ -77,7 +77,7 @@ def test_limits_and_settings_reach_the_run(capsys):
     assert solver.available() and solver.version()
     assert solver.solve(model(), timelimit=0).solver.termination_condition == Condition.maxTimeLimit
     solver.options["iteration_limit"] = 1
-    results = solver.solve(model(), tee=True, options={"master": {"solver": "highs"}}, seed=5)
+    results = solver.solve(model(), tee=True, options={"master.solver": "highs"}, seed=5)
     assert results.solver.termination_condition == Condition.maxIterations
     assert (solver.result.settings["master"]["solver"], solver.result.settings["seed"]) == (
         "highs",

@@ -26,6 +26,9 @@ STEP, GAIN, PATIENCE = 0.2, 2e-4, 5
 has gained less than this share for so many rounds, they are sought at the solution itself, and
 after as many more no longer."""
 
+FAR, FAR_ROUND = 6e-3, 0.05
+"""While the best point so far is this share above the bound, a round counts only for so much."""
+
 FIRST_REACH, FARTHEST = 1e3, 1e12
 """While the LP is unbounded, its variables are kept within a distance that grows."""
 
@@ -94,6 +97,8 @@ class _Phase:
             self._signs[columns] += np.array(shape.signs, int)
         self._reach, self._rounds, self._bound = FIRST_REACH, 0, -math.inf
         self._last: set[Cut] = set()
+        self._lost = False
+        """Whether a point far out was neither cut off nor confirmed, and so shows nothing."""
 
     def run(self) -> None:
         (self._trust_region if self._whole else self._in_and_out)()
@@ -103,30 +108,29 @@ class _Phase:
             self._hand_over(math.inf if self._whole else 2)
 
     def _in_and_out(self) -> None:
-        step, idle, inside = STEP if self._stabilised else 1.0, 0, None
+        step, idle, inside = STEP if self._stabilised else 1.0, 0.0, None
+        best = math.inf
+        hair = 1e-3 * np.minimum(self._lp.upper - self._lp.lower, 1)
         while idle < PATIENCE:
             before = self._bound
             if (optimum := self._optimum()) is None:
                 return
-            inside = (
-                self._first_inside(optimum.point)
-                if inside is None
-                else (inside + optimum.point) / 2
-            )
+            out = optimum.point
+            moved = self._first_inside(out) if inside is None else (inside + out) / 2
             # A value that is only a hair off the LP's makes the tasks larger, and no cut better.
-            near = np.abs(inside - optimum.point) < 1e-3 * np.minimum(
-                self._lp.upper - self._lp.lower, 1
-            )
-            inside = np.where(near, optimum.point, inside)
-            point = np.where(
-                self._is_input, inside + step * (optimum.point - inside), optimum.point
-            )
-            added, _ = self._cut(point, optimum.point, every=step < 1)
+            moved = np.where(np.abs(moved - out) < hair, out, moved)
+            point = np.where(self._is_input, out + (1 - step) * (moved - out), out)
+            added, shortfall = self._cut(point, optimum, every=step < 1)
+            inside = moved if inside is None or shortfall < math.inf else inside
             gained = not self._bound <= before + GAIN * abs(self._bound) or math.isinf(self._bound)
-            idle = 0 if gained else idle + 1
+            best = min(
+                best, self._matrix.objective(point.tolist()) + shortfall * self._matrix.scale
+            )
+            far = best - self._bound > FAR * abs(self._bound)
+            idle = 0 if gained else idle + (FAR_ROUND if far else 1)
             if not added and step == 1 and optimum.value > -math.inf:
                 return
-            if step < 1 and (idle == PATIENCE or not added or optimum.value == -math.inf):
+            if step < 1 and (idle >= PATIENCE or not added or optimum.value == -math.inf):
                 step, idle = 1.0, 0
 
     def _first_inside(self, point: Array) -> Array:
@@ -153,7 +157,7 @@ class _Phase:
                     trial = near
                 else:
                     radius *= 4
-            added, shortfall = self._cut(trial.point, trial.point, every=True)
+            added, shortfall = self._cut(trial.point, trial, every=True)
             if not added and trial is optimum and optimum.value > -math.inf:
                 return
             promised = self._matrix.objective(trial.point.tolist())
@@ -174,7 +178,7 @@ class _Phase:
     def _optimum(self) -> Optimum | None:
         """The LP's, or its best point within reach. None ends the phase."""
         lp, budget, matrix = self._lp, self._search.budget, self._matrix
-        if budget.expired() or matrix.contradictory:
+        if budget.expired() or matrix.contradictory or self._lost:
             return None
         optimum = lp.solve(budget)
         if optimum.value > -math.inf:
@@ -186,8 +190,8 @@ class _Phase:
         while optimum.value == -math.inf and not budget.expired():
             if self._reach > FARTHEST:
                 raise Unbounded(
-                    "the problem is unbounded, unless it has no solution at all; give the "
-                    "master's variables bounds"
+                    "the problem is unbounded, unless it has no solution at all or its optimum "
+                    f"has values beyond {FARTHEST:g}; give the master's variables bounds"
                 )
             near = np.clip(0.0, lp.lower, lp.upper)
             reach = np.where(self._estimated, FARTHEST, self._reach)
@@ -205,26 +209,26 @@ class _Phase:
         estimates = {group.var for group in self._checker.estimates.groups}
         return np.array([var in estimates for var in self._matrix.keys])
 
-    def _cut(self, point: Array, held: Array, every: bool) -> tuple[bool, float]:
-        """Add the cuts from one point that another breaks. Without any, an LP that is unbounded
-        has to look further."""
+    def _cut(self, point: Array, held: Optimum, every: bool) -> tuple[bool, float]:
+        """Add the cuts from one point that another breaks. If that is the best within reach of an
+        unbounded LP, and there are none, the LP has to look further."""
         search, lp, matrix = self._search, self._lp, self._matrix
         found: Separation = self._checker.separate(
             lp.candidate(point), search.budget, every, self._whole
         )
-        solution = lp.candidate(held)
+        solution = lp.candidate(held.point)
         cuts = [made for made in found.cuts if made.cut.excludes(solution)]
         for made in (made for made in cuts if not made.cut.terms):
             self._checker.keep(made)
-        cuts = [
-            *{
-                made.cut: made for made in cuts if made.cut.terms and made.cut not in self._last
-            }.values()
-        ]
-        self._last = {made.cut for made in found.cuts}
+        broken = {made.cut: made for made in cuts if made.cut.terms}
+        cuts, self._last = [m for cut, m in broken.items() if cut not in self._last], {*broken}
         lp.add([matrix.cut_row(made.cut) for made in cuts], [*cuts])
-        if not cuts and math.isinf(self._bound):
+        if not cuts and held.value == -math.inf and np.array_equal(point, held.point):
             self._reach *= 10
+            size = 1 + sum(
+                abs(cost * value) for cost, value in zip(matrix.costs, point, strict=True)
+            )
+            self._lost |= not found.shortfall * matrix.scale <= 1e-4 * size
         self._rounds += 1
         if self._rounds % SAVE_EVERY == 0 and search.problem.settings.checkpoint is not None:
             self._hand_over(1)

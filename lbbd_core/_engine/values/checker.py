@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from lbbd_core._engine.answers import named
@@ -14,9 +14,10 @@ from lbbd_core._engine.outcomes import merged
 from lbbd_core._engine.probes import Probes
 from lbbd_core._engine.state import RunState
 from lbbd_core._engine.values.effects import EffectCheck, best_cases
-from lbbd_core._engine.values.estimates import Estimates, Group, tidied
+from lbbd_core._engine.values.estimates import Estimates, Group
 from lbbd_core._engine.values.offers import Offers
 from lbbd_core._engine.values.sparing import Sparing
+from lbbd_core._engine.values.tidying import tidied
 from lbbd_core._errors import RunError
 from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._masters.matrix import Matrix
@@ -27,7 +28,7 @@ from lbbd_core._model.cuts import Conflict, CutGenerator, Strengthener
 from lbbd_core._model.enums import Status
 from lbbd_core._model.master import Master, Verdict
 from lbbd_core._model.subproblem import Outcome, Task
-from lbbd_core._model.values import ESTIMATE, ValueSubproblem, relaxes
+from lbbd_core._model.values import ESTIMATE, MEAN, ValueSubproblem, relaxes
 
 REMEMBERED = 4
 """Points whose relaxations are kept, since a tree asks about one more than once."""
@@ -58,7 +59,7 @@ class ValueChecker(Checker):
         strengtheners: Sequence[Strengthener],
     ) -> None:
         super().__init__(state, master, subproblem, generators, strengtheners)
-        self._own, self.domain, self._sign = master, self._domain, subproblem.sense.value
+        self._own, self.domain, self._sign = master, cache(self._domain), subproblem.sense.value
         self._fractional = [g for g in generators if getattr(g, "at_fractional_points", 0) is True]
         self.separates = bool(self._fractional) and relaxes(subproblem)
         self.spares = bool(state.problem.settings.search.defer) and self.separates
@@ -149,7 +150,7 @@ class ValueChecker(Checker):
         return all(getattr(generator, trait, False) for generator in self._generators)
 
     def _domain(self, var: Var) -> Domain:
-        if var.name == ESTIMATE:
+        if var.name in (ESTIMATE, MEAN):
             return self.estimates.domain(var)
         return Domain(0, 1, True) if is_step(var) else self._own.domain(var)
 

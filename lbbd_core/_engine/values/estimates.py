@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import median
 from typing import Any
 
@@ -83,7 +84,15 @@ class Estimates:
             )
 
     def domain(self, var: Var) -> Domain:
-        return self._limited(self.best[var.index[0]])
+        if var.name == ESTIMATE:
+            return self._limited(self.best[var.index[0]])
+        group = self._by_var[var]
+        best = sum(share * self.best[k] for k, share in group.members.items())
+        return self._limited(best / group.unit)
+
+    @cached_property
+    def _by_var(self) -> dict[Var, Group]:
+        return {group.var: group for group in self.groups}
 
     def extended(self, matrix: Matrix, encodes: bool) -> Matrix:
         """With the estimates and, for no-goods, a binary for each step of each integer input."""
@@ -91,8 +100,7 @@ class Estimates:
         costs = dict(matrix.own_costs)
         for group in (group for group in self.groups if group.var.name in (ESTIMATE, MEAN)):
             costs[len(domains)] = group.cost
-            best = sum(share * self.best[k] for k, share in group.members.items())
-            domains[group.var] = self._limited(best / group.unit)
+            domains[group.var] = self.domain(group.var)
         for var in self._inputs() if encodes else ():
             lower, upper, integer = domains[var]
             if integer and 1 < upper - lower <= WIDEST_ENCODED:
@@ -181,22 +189,3 @@ class Estimates:
         return (
             float(2.0 ** round(math.log2(typical / (64 * weight)))) if typical and weight else 1.0
         )
-
-
-def tidied(cut: Cut, domain: Callable[[Var], Domain]) -> Cut:
-    """Without the terms that are too small for a solver. The side gives way by all that they could
-    have added. One without a bound is dropped only if it is no more than rounding."""
-    largest = max(map(abs, cut.terms.values()), default=0.0)
-    if all(abs(a) > 1e-8 * largest for a in cut.terms.values()):
-        return cut
-    kept, lower = {}, cut.lower
-    for var, a in cut.terms.items():
-        small = abs(a) <= 1e-8 * largest and var.name not in (ESTIMATE, MEAN)
-        least, most = sorted(a * end for end in domain(var)[:2]) if small else (0.0, math.inf)
-        if most - least <= 1e-7 * max(largest, 1.0):
-            lower -= most
-        elif abs(a) > 1e-12 * largest or not small:
-            kept[var] = a
-        elif most < math.inf:
-            lower -= most
-    return Cut(kept.items(), lower)

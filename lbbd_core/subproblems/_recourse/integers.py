@@ -24,9 +24,24 @@ def rounded(model: Model, integer: Bools) -> Model:
 
 
 def by_highs(model: Model, integer: Bools, budget: Budget) -> Answer:
-    """For a program whose LP has an optimum."""
+    """For a program whose LP has an optimum. A point that slips through a big M is no solution."""
+    for tolerance in (1e-6, 1e-10):
+        bound, point = _search(model, integer, tolerance, budget)
+        if point is None or _holds(model, integer, point):
+            return bound, point
+    return bound, None
+
+
+def _holds(model: Model, integer: Bools, point: Floats) -> bool:
+    terms, count = model.entry * point[model.column], len(model.floor)
+    activity = np.bincount(model.row, terms, count)
+    room = 2e-6 + 1e-7 * np.bincount(model.row, np.abs(terms) * ~integer[model.column], count)
+    return bool(((model.floor - room <= activity) & (activity <= model.ceiling + room)).all())
+
+
+def _search(model: Model, integer: Bools, tolerance: float, budget: Budget) -> Answer:
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
-    highs = model.loaded(random_seed=budget.seed, **options)
+    highs = model.loaded(random_seed=budget.seed, mip_feasibility_tolerance=tolerance, **options)
     columns = np.arange(len(integer), dtype=np.int32)
     highs.changeColsIntegrality(len(integer), columns, integer.astype(np.uint8))
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.expired()))

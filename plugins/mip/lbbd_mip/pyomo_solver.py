@@ -77,6 +77,9 @@ class LbbdSolver:
 
         given = {**self.options, **(options or {}), **settings}
         given = {key: value for key, value in given.items() if key not in _FOR_FILES}
+        for key in [key for key in given if "." in key]:  # such as master.solver
+            section, _, name = key.partition(".")
+            given[section] = {**given.get(section, {}), name: given.pop(key)}
         own = {key: given.pop(key) for key in Mip.Options.model_fields if key in given}
         if isinstance(own.get("master"), dict):  # the setting of that name
             given["master"] = own.pop("master")

@@ -117,9 +117,13 @@ class Split:
             field: (np.searchsorted(places.get(field, block.columns), at), table[piece.scenarios])
             for field, (at, table) in block.changes.items()
         }
-        return Scenarios(
-            own, block.probabilities[piece.scenarios] / (piece.probability or 1), changes
-        )
+        weights = block.probabilities[piece.scenarios] / (piece.probability or 1)
+        if not weights.all():  # such a scenario must have a solution, but need have no best one
+            table = np.tile(costs, (len(weights), 1))
+            if "costs" in changes:
+                table[:, changes["costs"][0]] = changes["costs"][1]
+            changes["costs"] = np.arange(len(costs)), table * (weights > 0)[:, None]
+        return Scenarios(own, weights, changes)
 
     def _found(self, named: Bools | None) -> list[Block]:
         """A column that is fixed, or in no row, ties nothing together. The master takes it too."""

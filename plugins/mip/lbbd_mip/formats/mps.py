@@ -1,4 +1,4 @@
-"""MPS, free or fixed. Where solvers differ, it reads as HiGHS does, and says so."""
+"""MPS, free or fixed. docs/mip.md lists the cases that solvers read differently."""
 
 from __future__ import annotations
 
@@ -55,6 +55,7 @@ class Mps(Draft):
         self._objective: str | None = None
         self._marked = self._has_sense = False
         self._name, self._column, self._seen = "", -1, set[int]()
+        self._binary: set[int] = set()
         self._read(fixed)
         self._finish()
 
@@ -217,9 +218,13 @@ class Mps(Draft):
         upper = {"UP": value, "UI": value, "FX": value, "FR": math.inf, "PL": math.inf, "BV": 1.0}
         self.refuse_empty_range(rest[0], lower.get(kind, 0), upper.get(kind, 0))
         for ends, given in ((self.lower, lower), (self.upper, upper)):
+            if kind in given and column in self._binary:  # it may be fixed afterwards
+                ends[column] = given[kind]
             if kind in given and ends.setdefault(column, given[kind]) != given[kind]:
                 side = "a lower" if given is lower else "an upper"
                 raise self.source.error(f"{rest[0]} has {side} bound already")
+        if kind == "BV":
+            self._binary.add(column)
         if kind in ("BV", "LI", "UI"):
             self.integer.add(column)
 

@@ -1,0 +1,49 @@
+"""Brings a cut's coefficients within a range that solvers resolve. No solution is lost by it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from lbbd_core._model.algebra import Cut, Domain, Var
+from lbbd_core._model.values import ESTIMATE, MEAN
+
+
+def tidied(cut: Cut, domain: Callable[[Var], Domain]) -> Cut:
+    return _without_small_terms(_clipped(cut, domain), domain)
+
+
+def _clipped(cut: Cut, domain: Callable[[Var], Domain]) -> Cut:
+    """A binary's coefficient need be no larger than what meets the cut by itself. Duals of a big M
+    give far larger ones, through which a solver's tolerance would slip."""
+    needed = cut.lower
+    for var, a in cut.terms.items():
+        needed -= a * domain(var)[a < 0]
+        if needed == math.inf:
+            return cut
+    needed += 1e-9 * (abs(cut.lower) + sum(map(abs, cut.terms.values())))
+    large = [var for var, a in cut.terms.items() if abs(a) > needed > 0]
+    terms, lower = dict(cut.terms), cut.lower
+    for var in (var for var in large if domain(var) == (0, 1, True)):
+        terms[var] = math.copysign(needed, cut.terms[var])
+        lower += (terms[var] - cut.terms[var]) * (terms[var] < 0)
+    return Cut(terms.items(), lower) if large else cut
+
+
+def _without_small_terms(cut: Cut, domain: Callable[[Var], Domain]) -> Cut:
+    """The side gives way by all that they could have added. One without a bound is dropped only if
+    it is no more than rounding."""
+    largest = max(map(abs, cut.terms.values()), default=0.0)
+    if all(abs(a) > 1e-8 * largest for a in cut.terms.values()):
+        return cut
+    kept, lower = {}, cut.lower
+    for var, a in cut.terms.items():
+        small = abs(a) <= 1e-8 * largest and var.name not in (ESTIMATE, MEAN)
+        least, most = sorted(a * end for end in domain(var)[:2]) if small else (0.0, math.inf)
+        if most - least <= 1e-7 * max(largest, 1.0):
+            lower -= most
+        elif abs(a) > 1e-12 * largest or not small:
+            kept[var] = a
+        elif most < math.inf:
+            lower -= most
+    return Cut(kept.items(), lower)
