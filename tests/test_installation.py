@@ -44,7 +44,13 @@ def test_an_installed_copy_solves(route, tmp_path):
     shutil.rmtree(source)
 
     packages = {path.name for path in target.iterdir() if path.suffix != ".dist-info"} - {"bin"}
-    assert packages == {"lbbd_core", "lbbd_cdcplp", "lbbd_examples"}
+    assert packages == {
+        "lbbd_core",
+        "lbbd_cdcplp",
+        "lbbd_examples",
+        "lbbd_mip",
+        "lbbd_mip_commands",
+    }
     assert all((target / package / "py.typed").is_file() for package in packages)
     # With -S no .pth file is read, so the libraries are found and the checkout is not.
     path = os.pathsep.join([str(target), *site.getsitepackages()])

@@ -43,9 +43,7 @@ class Scip(Solver):
         model.setParam("misc/scaleobj", False)  # it loses a step of 1 beside costs of 1e10
         if matrix.fine:
             model.setParam("numerics/feastol", 1e-7)  # below it, SoPlex may print complaints
-        if (
-            matrix.fine and len(matrix.rows) <= 1
-        ):  # its cuts from our dense ones cost, and do little
+        if matrix.fine and len(matrix.rows) <= 1:  # it could cut only from our dense cuts, slowly
             model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
         self.variables = [
             model.addVar(
@@ -130,10 +128,13 @@ class Scip(Solver):
         }
         model.setParams({**budget, **self.options, **parameters})
         try:
+            self._watcher.listening = True
             with session.budget.on_stop(self.interrupt):
                 model.optimizeNogil()
         except Exception as error:
             raise session.error or RunError(f"SCIP failed: {error}") from None
+        finally:
+            self._watcher.listening = False
         status = model.getStatus()
         if status == "unbounded":
             self.matrix.unbounded()
@@ -155,12 +156,16 @@ class _Watcher(pyscipopt.Eventhdlr):  # type: ignore[misc]
     def __init__(self, scip: Scip) -> None:
         self._scip = scip
         self.hands_over_solutions = True
+        self.listening = False
+        """Freeing an unfinished tree drops its nodes, and SCIP tells of that as a better bound."""
 
     def eventinit(self) -> None:
         self.model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.DUALBOUNDIMPROVED, self)
 
     def eventexec(self, event: Any) -> None:
         scip = self._scip
+        if not self.listening:
+            return
         with scip.session.callback(scip.interrupt):
             if event.getType() != SCIP_EVENTTYPE.BESTSOLFOUND:
                 scip.session.bounded(scip.dual_bound())

@@ -89,11 +89,7 @@ class LbbdSolver:
         given["listeners"] = [*given.get("listeners", ()), *[_Log()] * bool(tee)]
         program = read_pyomo(model)
         instance = from_pyomo(program)
-        try:
-            result = lbbd.solve(Mip, instance, options=own, **given)
-            condition = _condition(result)
-        except lbbd.Unbounded as error:
-            result, condition = error.result, _without_optimum(instance, own, given)
+        result, condition = _solved(instance, own, given)
         self.result = result
         for warning in (*result.warnings, *_unfilled(model)):
             warnings.warn(warning, stacklevel=2)
@@ -110,18 +106,18 @@ def _condition(result: lbbd.Result) -> Any:
     return _STOPS.get(result.stop_reason, unproven)
 
 
-def _without_optimum(instance: Model, options: Any, settings: dict[str, Any]) -> Any:
-    """It is unbounded if it has any solution."""
-    from dataclasses import replace
-
+def _solved(instance: Model, options: Any, settings: dict[str, Any]) -> tuple[lbbd.Result, Any]:
+    """Where a decomposition finds no optimum, the whole model has the last word."""
     from lbbd_mip.problem import Mip
 
-    bare = replace(instance, program=replace(instance.program, costs=0 * instance.program.costs))
-    limit = settings.get("time_limit")
-    status = lbbd.solve(Mip, bare, options=options, preset="whole", time_limit=limit).status
-    if status is lbbd.Status.UNKNOWN:
-        return TerminationCondition.infeasibleOrUnbounded
-    return TerminationCondition("infeasible" if status is lbbd.Status.INFEASIBLE else "unbounded")
+    kept = {key: settings[key] for key in ("time_limit", "workers", "listeners") if key in settings}
+    for how in (settings, {**kept, "preset": "whole"}):
+        try:
+            result = lbbd.solve(Mip, instance, options=options, **how)
+            return result, _condition(result)
+        except lbbd.Unbounded as error:
+            result = error.result
+    return result, TerminationCondition.unbounded
 
 
 def _unfilled(model: Any) -> list[str]:
