@@ -111,7 +111,8 @@ def _solved(instance: Model, options: Any, settings: dict[str, Any]) -> tuple[lb
     from lbbd_mip.problem import Mip
 
     kept = {key: settings[key] for key in ("time_limit", "workers", "listeners") if key in settings}
-    for how in (settings, {**kept, "preset": "whole"}):
+    whole: dict[str, Any] = {**kept, "preset": "whole"}
+    for how in (settings, whole):
         try:
             result = lbbd.solve(Mip, instance, options=options, **how)
             return result, _condition(result)

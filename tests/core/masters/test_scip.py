@@ -20,7 +20,7 @@ def test_freeing_an_unfinished_tree_reports_no_bound():
     search = SimpleNamespace(
         budget=lbbd.Budget(), cutoff=math.inf, incumbent=None, report_bound=bounds.append
     )
-    scip = Scip(matrix, {"limits/totalnodes": 20})
+    scip = Scip(matrix, {"limits/totalnodes": 3})
     solved = scip.solve(Session(matrix, search, check_improving=False))
     scip.model.freeTransform()
     assert not solved.finished and max(bounds) <= solved.bound + 1e-9
