@@ -110,8 +110,8 @@ def _solved(instance: Model, options: Any, settings: dict[str, Any]) -> tuple[lb
     """Where a decomposition finds no optimum, the whole model has the last word."""
     from lbbd_mip.problem import Mip
 
-    kept = {key: settings[key] for key in ("time_limit", "workers", "listeners") if key in settings}
-    whole: dict[str, Any] = {**kept, "preset": "whole"}
+    kept = ("time_limit", "workers", "listeners")
+    whole = {key: value for key, value in settings.items() if key in kept} | {"preset": "whole"}
     for how in (settings, whole):
         try:
             result = lbbd.solve(Mip, instance, options=options, **how)

@@ -42,7 +42,7 @@ def _fit(sample: str, path: Path, fit: Fit, delimiter: str) -> int:
 
 def _rows(text: str, path: Path, delimiter: str) -> Iterator[Row]:
     if '" ' in text:  # the strict parser, needed to notice a lost quote, refuses these spaces
-        text = re.sub(rf'(?<![^\n{delimiter}])( *+"(?:[^"]++|"")*+") *', r"\1", text)
+        text = re.sub(rf'(?<![^\n{delimiter}])( *+"(?>(?:[^"]++|"")*)") *', r"\1", text)
     number, length = 1, 0
 
     def lines() -> Iterator[str]:
