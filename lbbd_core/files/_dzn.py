@@ -23,7 +23,7 @@ from lbbd_core.files._validation import Keys
 _TOKEN = re.compile(
     r"""(?>(?:\s++|%[^\n]*+|/\*.*?\*/)*)  # Python before 3.11.5 gets a group's *+ wrong
     (   [+-]?[0-9]++(?:\.(?!\.)[0-9]*+)?(?:[eE][+-]?[0-9]++)?(?!\w)
-      | [+-]?\w++ | "(?:[^"\\\n]|\\.)*+" | \.\. | <> | /\* | \S | \Z )""",
+      | [+-]?\w++ | "(?>(?:[^"\\\n]|\\.)*)" | \.\. | <> | /\* | \S | \Z )""",
     re.VERBOSE | re.DOTALL,
 )
 _SCALAR = re.compile(r'[+-]?\w|".')
