@@ -50,6 +50,9 @@ def generate(
     correlated: Annotated[
         bool, typer.Option("--correlated/--uncorrelated", help="Whether distances follow costs.")
     ] = False,
+    on_a_map: Annotated[
+        bool, typer.Option("--map", help="Put clients and sites around towns, with coordinates.")
+    ] = False,
     seed: Annotated[int, typer.Option(help="The same seed gives the same instance.")] = 0,
     base: Annotated[
         Path | None, typer.Option(help="Take sites, clients and costs from this instance.")
@@ -57,22 +60,21 @@ def generate(
     source_format: From = None,
     settings: Set = None,
 ) -> None:
-    """Make a random instance by the paper's recipe."""
+    """Make a random instance by the paper's recipe, or on a map."""
     from lbbd_cdcplp import generate as recipes
     from lbbd_cdcplp.formats import read_instance, write_instance
     from lbbd_cdcplp.formats.native_writer import as_yaml
 
-    recipe: dict[str, Any] = {
-        "truck_range": truck_range,
-        "truck_cost": truck_cost,
-        "correlated": correlated,
-        "seed": seed,
-    }
+    recipe: dict[str, Any] = {"truck_range": truck_range, "truck_cost": truck_cost, "seed": seed}
+    if not on_a_map:
+        recipe["correlated"] = correlated
+    elif base is not None:
+        raise InputError("--map makes its own sites and clients, so leave out --base")
     if base is None:
         if source_format or settings:
             raise InputError("--from and --set say how to read --base, which is not given")
         size = (20 if clients is None else clients), (10 if sites is None else sites)
-        instance = recipes.generate(*size, **recipe)
+        instance = (recipes.on_a_map if on_a_map else recipes.generate)(*size, **recipe)
     elif clients is not None or sites is not None:
         raise InputError("--base sets the size, so leave out --clients and --sites")
     else:

@@ -1,4 +1,4 @@
-"""Seeded instances by the recipe in section 4 of Fazel-Zarandi and Beck (2009)."""
+"""Seeded instances: by the recipe in section 4 of Fazel-Zarandi and Beck (2009), or on a map."""
 
 from __future__ import annotations
 
@@ -9,10 +9,13 @@ from random import Random
 
 from lbbd_cdcplp.formats import values
 from lbbd_cdcplp.formats.benchmarks import numbered
-from lbbd_cdcplp.instance import Instance, Vehicle
+from lbbd_cdcplp.formats.coordinates import derive_lanes
+from lbbd_cdcplp.instance import Client, Instance, Position, Site, Vehicle
 from lbbd_core import InputError
 
 Number = Decimal | int | float | str
+
+MAP_SIDE, TOWN_RADIUS = 100, 6
 
 
 def generate(
@@ -25,14 +28,51 @@ def generate(
     seed: int = 0,
 ) -> Instance:
     """The recipe on synthetic base data. The instance always has a feasible plan."""
-    try:
-        values.check_size(clients, sites)
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    _check_size(clients, sites)
     base = _base(clients, sites, Random(f"base {seed}"))
     return apply_recipe(
         base, truck_range=truck_range, truck_cost=truck_cost, correlated=correlated, seed=seed
     )
+
+
+def on_a_map(
+    clients: int, sites: int, *, truck_range: Number = 50, truck_cost: Number = 80, seed: int = 0
+) -> Instance:
+    """Clients and sites around towns. A lane's distance and cost are both its round trip.
+
+    The sites hold about three times the demand, and the instance always has a feasible plan.
+    """
+    _check_size(clients, sites)
+    vehicle = Vehicle(_amount("truck cost", truck_cost), _amount("range", truck_range))
+    random, reach = Random(f"map {seed}"), float(vehicle.range or 0)
+    towns = [[random.uniform(0, MAP_SIDE) for _ in "xy"] for _ in range(4 + clients // 40)]
+    sizes = [random.uniform(1, 4) for _ in towns]
+
+    def in_a_town() -> Position:
+        (town,) = random.choices(towns, sizes)
+        x, y = (Decimal(round(10 * random.gauss(middle, TOWN_RADIUS))) / 10 for middle in town)
+        return x, y
+
+    def within_reach() -> Position:
+        tries = (in_a_town() for _ in range(100))
+        near = (at for at in tries if any(2 * math.dist(at, d) < reach - 1 for d in depots))
+        return next(near, None) or random.choice(depots)
+
+    depots = [in_a_town() for _ in range(sites)]
+    people = [
+        Client(str(i + 1), Decimal(random.randint(10, 29)), within_reach()) for i in range(clients)
+    ]
+    demand, weights = [int(c.demand) for c in people], [random.uniform(0.5, 1.5) for _ in depots]
+    capacity = [max(30, round(3 * sum(demand) * weight / sum(weights))) for weight in weights]
+    places = [Site(str(j + 1), Decimal(0), Decimal(0), at) for j, at in enumerate(depots)]
+    cost, distance = derive_lanes(people, places, Decimal(1), geographic=False, places=0)
+    _make_room(demand, capacity, [[(trip or 0) <= reach for trip in row] for row in distance])
+    fixed_cost = [round((150 + 1.5 * size) * random.uniform(0.8, 1.2)) for size in capacity]
+    places = [
+        replace(site, fixed_cost=Decimal(fixed), capacity=Decimal(size))
+        for site, fixed, size in zip(places, fixed_cost, capacity, strict=True)
+    ]
+    return Instance(vehicle, tuple(places), tuple(people), cost, distance)
 
 
 def apply_recipe(
@@ -83,7 +123,7 @@ def _base(clients: int, sites: int, random: Random) -> Instance:
     weights = [random.uniform(0.5, 1.5) for _ in range(sites)]
     per_weight = random.triangular(1.3, 3.0, 1.3) * sum(demand) / sum(weights)
     capacity = [max(20, round(per_weight * weight)) for weight in weights]
-    _make_room(demand, capacity)
+    _make_room(demand, capacity, [[True] * sites] * clients)
     per_unit = math.exp(random.uniform(math.log(4), math.log(30)))
     fixed_cost = [round(per_unit * size * random.uniform(0.55, 1.45)) for size in capacity]
     cost = tuple(tuple(Decimal(random.randint(0, 99)) for _ in weights) for _ in demand)
@@ -91,11 +131,11 @@ def _base(clients: int, sites: int, random: Random) -> Instance:
     return numbered(Vehicle(Decimal(0), None), fixed, sizes, needs, cost, distance=cost)
 
 
-def _make_room(demand: list[int], capacity: list[int]) -> None:
-    """Place each client whole at the emptiest site, and enlarge a site that it overfills."""
+def _make_room(demand: list[int], capacity: list[int], reaches: list[list[bool]]) -> None:
+    """Place each client whole at its emptiest site, and enlarge a site that it overfills."""
     load = [0] * len(capacity)
-    for amount in sorted(demand, reverse=True):
-        site = max(range(len(load)), key=lambda site: capacity[site] - load[site])
+    for amount, own in sorted(zip(demand, reaches, strict=True), reverse=True):
+        site = max(range(len(load)), key=lambda site: (own[site], capacity[site] - load[site]))
         load[site] += amount
         capacity[site] = max(capacity[site], load[site])
 
@@ -104,6 +144,13 @@ def _enlarged(capacity: Decimal) -> Decimal:
     """Whole capacities stay whole, rounded down."""
     larger = capacity * Decimal("1.5")
     return Decimal(int(larger)) if capacity == int(capacity) else larger
+
+
+def _check_size(clients: int, sites: int) -> None:
+    try:
+        values.check_size(clients, sites)
+    except ValueError as error:
+        raise InputError(str(error)) from None
 
 
 def _amount(what: str, value: Number) -> Decimal:
