@@ -148,3 +148,16 @@ def dot(a: Floats, b: Floats) -> float:
     for k in range(len(a)):
         total += a[k] * b[k]
     return total
+
+
+@inner
+def random_bits(seed: Ints) -> int:
+    """43 random bits. ``seed[0]`` is the generator's state."""
+    seed[0] = seed[0] * 6364136223846793005 + 1442695040888963407
+    return int((seed[0] >> 20) & (2**43 - 1))
+
+
+@inner
+def random(seed: Ints) -> float:
+    """Strictly between 0 and 1."""
+    return (random_bits(seed) + 0.5) / 2**43

@@ -6,6 +6,7 @@ from lbbd_core._masters.patterns.kernels.multipliers import Tableau, best_prices
 from lbbd_core._masters.patterns.lagrangian import Priced, Pricer
 from lbbd_core._masters.patterns.master import PatternMaster, stop_flag
 from lbbd_core._masters.patterns.node import Node, Point
+from lbbd_core._masters.patterns.openings import Openings
 from lbbd_core._masters.patterns.rows import Row
 from lbbd_core._masters.patterns.search import Heuristic
 from lbbd_core._masters.patterns.small_lp import SmallLp
@@ -17,6 +18,7 @@ __all__ = [
     "Constraint",
     "Heuristic",
     "Node",
+    "Openings",
     "PatternMaster",
     "Patterns",
     "Point",

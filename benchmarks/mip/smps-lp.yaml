@@ -12,6 +12,6 @@ shift: 0
 strategies:
   lbbd: {problem: mip}
   highs: {problem: peer, plugins: [peers.py], preset: highs}
-  scip: {problem: peer, plugins: [peers.py], preset: scip}
-  scip-benders: {problem: peer, plugins: [peers.py], preset: scip-benders}
+  scip: {problem: peer, plugins: [peers.py], preset: scip, time_limit: 120}
+  scip-benders: {problem: peer, plugins: [peers.py], preset: scip-benders, time_limit: 60}
   mpi-sppy: {problem: peer, plugins: [peers.py], preset: mpi-sppy, time_limit: 60}

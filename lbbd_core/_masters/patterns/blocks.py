@@ -6,6 +6,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,7 +74,7 @@ class Blocks:
             self.variables += [*block.levels, *padding, block.estimate]
         self._positions = {var: at for at, var in enumerate(self.variables) if var is not None}
         self.block_of = np.concatenate([np.arange(count).repeat(n) for n in (width, depth)])
-        self.costs = np.zeros(len(self.variables))
+        self.costs: Floats = np.zeros(len(self.variables))
         self.costs[self.positions(costs)] = [*costs.values()]
         paid = np.abs(self.costs[self.costs != 0])
         self.typical_cost = float(np.median(paid)) if len(paid) else 1.0
@@ -102,6 +103,26 @@ class Blocks:
         """Views of a flat vector's items and levels."""
         items, levels = self._shapes
         return flat[: self.first_level].reshape(items), flat[self.first_level :].reshape(levels)
+
+    def positions_in(self, own: Ints) -> Ints:
+        """Of the variables of some blocks, in the order of those blocks' own flat vector."""
+        items, levels = self.split(np.arange(len(self.costs)))
+        return np.append(items[own], levels[own])
+
+    def part(self, own: Ints, costs: Floats, linking: Iterable[Row], offset: float) -> Blocks:
+        """Some of the blocks, for a tree whose pricer knows their inner rows."""
+        part, at = copy(self), self.positions_in(own)
+        (_, width), (_, depth) = self._shapes
+        part.blocks = [self.blocks[j] for j in own]
+        part.variables, part.inner, part._positions = [self.variables[k] for k in at], [], {}
+        part._shapes, part.first_level = ((len(own), width), (len(own), depth)), len(own) * width
+        part.block_of = own.searchsorted(self.block_of[at])
+        part.lower, part.upper = self.lower[at], self.upper[at]
+        part.integer, part.estimated = self.integer[at], self.estimated[at]
+        part.direction, part.has_items = self.direction[own], self.has_items[own]
+        part.costs, part.offset, part.linking = costs, offset, RowTable().extended(linking)
+        part._find_choices()
+        return part
 
     def has(self, var: Var) -> bool:
         return var in self._positions

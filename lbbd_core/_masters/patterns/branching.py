@@ -20,7 +20,7 @@ class Brancher:
     level, another level, and last an item. ``sizes`` says which items matter most."""
 
     def __init__(self, blocks: Blocks, sizes: Floats) -> None:
-        self._blocks, self._sizes = blocks, sizes
+        self._blocks, self.sizes = blocks, sizes
         families: dict[str, list[int]] = {}
         for at in range(blocks.first_level, len(blocks.variables)):
             if (var := blocks.variables[at]) and not blocks.estimated[at]:
@@ -80,7 +80,7 @@ class Brancher:
         spread = np.where(forced, 1 - shares, np.minimum(shares, 1 - shares))
         spread[spread < FRACTIONAL] = 0
         taken = np.zeros(free.shape, bool)
-        taken.flat[np.where(leads & free, spread * self._sizes, -1.0).argmax()] = True
+        taken.flat[np.where(leads & free, spread * self.sizes, -1.0).argmax()] = True
         return node.with_items(blocks, taken), replace(node, allowed=node.allowed & ~taken)
 
     def _on_any_level(self, node: Node) -> Children:

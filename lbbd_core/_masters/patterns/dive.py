@@ -11,14 +11,14 @@ from lbbd_core._masters.patterns.blocks import Blocks
 from lbbd_core._masters.patterns.branching import Brancher
 from lbbd_core._masters.patterns.generation import FIRST_EFFORT, Relaxed, relax
 from lbbd_core._masters.patterns.lagrangian import Lagrangian
-from lbbd_core._masters.patterns.link import Link
+from lbbd_core._masters.patterns.link import TreeLink
 from lbbd_core._masters.patterns.node import FRACTIONAL, Node, Point
 
 DEAD_ENDS = 3
 
 
 def dive(
-    lagrangian: Lagrangian, brancher: Brancher, link: Link, node: Node, point: Point
+    lagrangian: Lagrangian, brancher: Brancher, link: TreeLink, node: Node, point: Point
 ) -> Iterator[Point]:
     """Yield the LP solution of each node on the way. It backs up a little, and proves nothing."""
     blocks = lagrangian.blocks

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lbbd_core._masters.patterns.lagrangian import Bounded, Lagrangian
-from lbbd_core._masters.patterns.link import Link
+from lbbd_core._masters.patterns.link import TreeLink
 from lbbd_core._masters.patterns.node import Node, Point
 from lbbd_core._masters.patterns.restricted import RestrictedMaster
 from lbbd_core.compiled import Floats
@@ -33,7 +33,7 @@ class Relaxed:
 def relax(
     lagrangian: Lagrangian,
     node: Node,
-    link: Link,
+    link: TreeLink,
     on_bound: Callable[[float], None] | None = None,
     most_effort: int = MOST_EFFORT,
 ) -> Relaxed:
@@ -64,6 +64,7 @@ def relax(
             lp.set_box(np.maximum(centre - reach, lagrangian.least_duals), centre + reach)
             noise = 1e-14 * float(np.abs(centre).max(initial=0) + BOX * width)
         pivots = lp.solve(10 * noise, stop)
+        lagrangian.work += 1e-9 * pivots * lp.rows**2
         targets = lp.duals[: lp.blocks] - 20 * noise
         latest = lagrangian.evaluate(lp.duals[lp.blocks :], targets, effort)
         stalled = not moved and not pivots
@@ -78,7 +79,7 @@ def relax(
 
         priced, value = latest.priced, float(lp.duals @ lp.rhs)
         to_gain, to_go = value - bound, cutoff - value
-        if to_gain > 0.02 * min(to_go, 0.01 * abs(value)) or lp.leans_on_box():
+        if to_gain > 0.02 * min(to_go, 0.01 * abs(value + blocks.offset)) or lp.leans_on_box():
             if len(priced.patterns.block) and not stalled:
                 lp.add(priced.patterns)
                 effort = FIRST_EFFORT

@@ -81,11 +81,14 @@ class Bounded:
 
 
 class Lagrangian:
-    """One thread's work on one node at a time. ``rounds`` is a clock that runs alike each time."""
+    """One thread's work on one node at a time.
+
+    ``rounds`` and ``work``, which is roughly in seconds, are clocks that run alike each time.
+    """
 
     def __init__(self, blocks: Blocks, pricer: Pricer, stop: Bools) -> None:
         self.blocks, self.pricer, self.stop = blocks, pricer, stop
-        self.rounds = 0
+        self.rounds, self.work = 0, 0.0
         self._rows: object = None
 
     def enter(self, node: Node) -> None:
@@ -102,7 +105,7 @@ class Lagrangian:
         self._open = self.linking._replace(cost=self._costs)
 
     def evaluate(self, duals: Floats, targets: Floats, effort: int) -> Bounded:
-        self.rounds += 1
+        self.rounds, self.work = self.rounds + 1, self.work + 4e-5 * len(targets)
         duals, reduced = np.maximum(duals, self.least_duals), np.empty(len(self._costs))
         reduce_costs(self._open, duals, reduced)
         priced = self.pricer.price(self.node, *self.blocks.split(reduced), targets, effort)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from typing import Protocol
 
 import numpy as np
 
@@ -11,11 +12,31 @@ from lbbd_core._errors import RunError
 from lbbd_core._masters.patterns.node import Point
 from lbbd_core._masters.patterns.pool import Pool
 from lbbd_core._masters.patterns.rows import Row
-from lbbd_core._model.candidate import Candidate
+from lbbd_core._model.candidate import Candidate, Incumbent
 from lbbd_core._model.enums import Sense
 from lbbd_core._model.master import Search
 from lbbd_core._model.precision import Precision
 from lbbd_core.compiled import Floats
+
+
+class TreeLink(Protocol):
+    """What a tree needs of its run."""
+
+    @property
+    def span(self) -> float: ...
+
+    @property
+    def cut_count(self) -> int: ...
+
+    def cutoff(self) -> float: ...
+
+    def bounded(self, open_nodes: float) -> None: ...
+
+    def broken_cuts(self, point: Point) -> list[Row]: ...
+
+    def check_patterns(self, point: Point) -> bool: ...
+
+    def settle(self, values: Floats) -> None: ...
 
 
 class Link:
@@ -26,6 +47,7 @@ class Link:
         self._bound = -math.inf
         self._checked: set[tuple[int, bytes, bytes]] = set()
         self._lock = threading.Lock()
+        self._solution: tuple[Incumbent | None, Floats | None] = None, None
         self.candidate: Candidate | None = None
 
     @property
@@ -45,6 +67,11 @@ class Link:
         """In the problem's own terms."""
         return self._sign * (self._bound + self._blocks.offset)
 
+    @property
+    def gap(self) -> float:
+        cutoff = self.cutoff()
+        return (cutoff - self._bound) / (abs(cutoff + self._blocks.offset) or 1.0)
+
     def cutoff(self) -> float:
         """A node whose bound reaches this is of no interest."""
         return min(self._to_beat(), self._pool.ceiling)
@@ -57,6 +84,15 @@ class Link:
                 return
             self._bound = bound
         self._search.report_bound(self.bound)
+
+    def solution(self) -> Floats | None:
+        """The incumbent's values. It is one array for as long as that is the same."""
+        incumbent, blocks = self._search.incumbent, self._blocks
+        if incumbent is not None and incumbent is not self._solution[0]:
+            values, known = np.zeros(len(blocks.costs)), [*filter(blocks.has, incumbent.values)]
+            values[blocks.positions(known)] = [incumbent.values[var] for var in known]
+            self._solution = incumbent, values
+        return self._solution[1]
 
     def broken_cuts(self, point: Point) -> list[Row]:
         return self._pool.broken_cuts(point.values)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -125,7 +126,7 @@ class PatternMaster(Master):
             ]
             branch_and_price(workers, self._root)
         if finished := tree.finished:
-            link.bounded(tree.bound)
+            link.bounded(math.inf)
         return MasterResult(link.bound, link.candidate, finished)
 
 

@@ -1,4 +1,4 @@
-"""Shares the cores between the tree and the heuristics that feed it solutions."""
+"""Shares the cores between the tree, the regions, and the heuristics that feed them solutions."""
 
 from __future__ import annotations
 
@@ -12,33 +12,46 @@ from lbbd_core._masters.patterns.dive import dive
 from lbbd_core._masters.patterns.lagrangian import Lagrangian
 from lbbd_core._masters.patterns.link import Link
 from lbbd_core._masters.patterns.node import Node, Point
+from lbbd_core._masters.patterns.regions.shares import Shares, survey
 from lbbd_core._masters.patterns.tree import Tree
 from lbbd_core._masters.patterns.volume import ascend
 from lbbd_core._workers.threads import in_thread
 from lbbd_core.compiled import Floats
 
-ROWS_FOR_VOLUME = 150
+LARGE = 150
+"""From this many linking rows on, the volume algorithm comes first, and regions are tried."""
+
 DIVE_SHARE = 0.15
 """The share of all pricing rounds that goes into dives. One worker dives at a time."""
 
 ROUND_EVERY = 4
 """Nodes between two roundings of a node's LP solution, after the first few."""
 
+STEP = 0.02
+"""The work that a heuristic's step counts for."""
+
+WORK_PER_GAP, MOST_GAP = 1000, 0.02
+"""On a large problem, ``take_over`` waits for this much work, times the relative gap."""
+
 
 class Heuristic:
     """Looks for solutions on one worker, and hands them to ``Search.offer``."""
+
+    share = 0.0
+    """The part of all workers' time that ``step`` should get even while nodes wait."""
 
     def begin(self) -> None:
         """Before the root."""
 
     def take_over(self) -> None:
-        """On the first worker, once the root waits. Others work on the tree until it returns."""
+        """On the first worker, once the root waits, or on a large problem the later the wider its
+        gap. Others work on the tree until it returns."""
 
     def round(self, items: Floats) -> None:
         """Start from the items' fractional values, with a row for each block."""
 
     def step(self) -> None:
-        """A little work, while no node waits."""
+        """About 20 ms of work, while no node waits or for its ``share``."""
         time.sleep(0.002)
 
 
@@ -56,7 +69,7 @@ def branch_and_price(workers: Sequence[Worker], root: Node) -> None:
         future.result()
 
 
-@dataclass
+@dataclass(eq=False)
 class Worker:
     """Every choice here goes by counts, not by the clock, so one worker repeats its run."""
 
@@ -66,7 +79,9 @@ class Worker:
     lagrangian: Lagrangian
     heuristic: Heuristic
     team: Sequence[Worker] = ()
+    _shares: Shares | None = None
     _nodes: int = 0
+    _steps: int = 0
     _rounds_in_dives: int = 0
     _diving: bool = False
 
@@ -74,24 +89,55 @@ class Worker:
         tree, stop = self.tree, self.lagrangian.stop
         try:
             self.heuristic.begin()
-            if root is not None:
+            if waits := root is not None:
                 self._plant(root)
-                self.heuristic.take_over()
             while not stop[0] and not self.link.stopped and not tree.finished:
-                relaxed = tree.step(self.lagrangian)
-                if relaxed is not None and relaxed.point is not None:
-                    self._look_for_solutions(relaxed.node, relaxed.point)
-                elif tree.starved and not tree.finished:
+                if waits and self._has_waited():
+                    waits = False
+                    self.heuristic.take_over()
+                elif self._owes_a_step() or not self._search():
+                    self._steps += 1
                     self.heuristic.step()
         finally:
             stop.fill(True)
 
     def _plant(self, root: Node) -> None:
-        if len(root.start.duals) >= ROWS_FOR_VOLUME:
-            start, items = ascend(self.lagrangian, root, self.link)
-            root = replace(root, start=start)
-            self.heuristic.round(items)
+        if len(root.start.duals) >= LARGE:
+            ascent = ascend(self.lagrangian, root, self.link)
+            root = replace(root, start=ascent.start, bound=ascent.best.bound)
+            lagrangians, sizes = [worker.lagrangian for worker in self.team], self.brancher.sizes
+            found = survey(lagrangians, root, ascent.best, self.tree, self.link, sizes)
+            for worker, shares in zip(self.team, found, strict=False):
+                worker._shares = shares
+            self.heuristic.round(ascent.items)
         self.tree.plant(root)
+
+    @property
+    def _work(self) -> float:
+        return (
+            STEP * self._steps + self.lagrangian.work + (self._shares.work if self._shares else 0)
+        )
+
+    def _has_waited(self) -> bool:
+        large = len(self.lagrangian.blocks.is_choice) >= LARGE
+        return not large or self._work >= WORK_PER_GAP * min(self.link.gap, MOST_GAP)
+
+    def _owes_a_step(self) -> bool:
+        """The last workers take as much of the heuristic's share as they can."""
+        share = self.heuristic.share * len(self.team) - self.team[::-1].index(self)
+        return STEP * self._steps < min(share, 0.8) * self._work
+
+    def _search(self) -> bool:
+        """Do the next piece of work, and say whether there was one."""
+        if self._shares is not None:
+            if self._shares.step(self.heuristic.round):
+                return True
+            if self._shares.tree_waits:
+                return False
+        relaxed = self.tree.step(self.lagrangian)
+        if relaxed is not None and relaxed.point is not None:
+            self._look_for_solutions(relaxed.node, relaxed.point)
+        return relaxed is not None or not self.tree.starved or self.tree.finished
 
     def _look_for_solutions(self, node: Node, point: Point) -> None:
         self._nodes += 1

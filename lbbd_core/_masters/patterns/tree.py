@@ -14,7 +14,7 @@ import numpy as np
 from lbbd_core._masters.patterns.branching import Brancher
 from lbbd_core._masters.patterns.generation import Relaxed, relax
 from lbbd_core._masters.patterns.lagrangian import Lagrangian
-from lbbd_core._masters.patterns.link import Link
+from lbbd_core._masters.patterns.link import TreeLink
 from lbbd_core._masters.patterns.node import Node, Point, WarmStart
 from lbbd_core._masters.patterns.rows import Row
 
@@ -27,13 +27,14 @@ class Tree:
     """Several threads may call ``step`` at once, each with a Lagrangian of its own."""
 
     def __init__(
-        self, link: Link, brancher: Brancher, separate: Callable[[Node, Point], Row | None]
+        self, link: TreeLink, brancher: Brancher, separate: Callable[[Node, Point], Row | None]
     ) -> None:
         self._link, self._brancher, self._separate = link, brancher, separate
         self._order = itertools.count()
         self._waiting: list[tuple[float, int, Node]] = []
         self._active = {0: -math.inf}  # the root, until it is planted
         self._lock = threading.RLock()
+        self._floor = -math.inf
 
     def plant(self, root: Node) -> None:
         with self._lock:
@@ -52,9 +53,15 @@ class Tree:
         with self._lock:
             return min([self._waiting[0][0] if self._waiting else math.inf, *self._active.values()])
 
+    def lift(self, bound: float) -> None:
+        """Take a bound on the root that was proven elsewhere."""
+        with self._lock:
+            self._floor = max(self._floor, bound)
+        self._link.bounded(self._floor)
+
     @property
     def finished(self) -> bool:
-        return self.bound >= self._link.cutoff()
+        return max(self.bound, self._floor) >= self._link.cutoff()
 
     def step(self, lagrangian: Lagrangian) -> Relaxed | None:
         """Work on the best waiting node, if there is one, and return its relaxation."""

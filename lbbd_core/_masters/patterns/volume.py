@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,18 @@ from lbbd_core._masters.patterns.node import Node, WarmStart
 from lbbd_core.compiled import Floats
 
 ROUNDS = 150
-EFFORT = 2000
+EFFORT, LAST_EFFORT = 2000, 50_000
 
 
-def ascend(lagrangian: Lagrangian, root: Node, link: Link) -> tuple[WarmStart, Floats]:
-    """Step along a running average of subgradients. It needs no LP, and the same average of the
-    patterns is nearly a solution of one. Return a warm start, and that average of the items."""
+class Ascent(NamedTuple):
+    best: Bounded
+    start: WarmStart
+    items: Floats
+    """Their average over the rounds, which is nearly a solution of the LP."""
+
+
+def ascend(lagrangian: Lagrangian, root: Node, link: Link) -> Ascent:
+    """Step along a running average of subgradients. It needs no LP."""
     lagrangian.enter(root)
     blocks, table, any_cost = lagrangian.blocks, lagrangian.table, np.full(len(root.low), np.inf)
 
@@ -30,6 +37,7 @@ def ascend(lagrangian: Lagrangian, root: Node, link: Link) -> tuple[WarmStart, F
         return flat
 
     best = lagrangian.evaluate(root.start.duals, any_cost, EFFORT)
+    link.bounded(best.bound)
     mean, stride = values(best), 0.05 * typical_dual(lagrangian, best.duals)
     recent: deque[Patterns] = deque(maxlen=60)
     for _ in range(ROUNDS):
@@ -49,5 +57,9 @@ def ascend(lagrangian: Lagrangian, root: Node, link: Link) -> tuple[WarmStart, F
             link.bounded(best.bound)
         else:
             stride *= 0.93
+    if not best.priced.exact:
+        again = lagrangian.evaluate(best.duals, any_cost, LAST_EFFORT)
+        best = max(best, again, key=lambda bounded: bounded.bound)
+        link.bounded(best.bound)
     seen = Patterns(*map(np.concatenate, zip(best.priced.patterns, *recent, strict=True)))
-    return WarmStart(best.duals, seen, box=0.2), blocks.split(mean)[0]
+    return Ascent(best, WarmStart(best.duals, seen, box=0.2), blocks.split(mean)[0])

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lbbd_cdcplp.instance import Instance
 from lbbd_cdcplp.variables import num_veh, p, x
 from lbbd_core import Var
+
+if TYPE_CHECKING:
+    from lbbd_core.compiled import Ints
 
 Plan = dict[str, Any]
 Fleets = Mapping[int, Sequence[Sequence[int]]]
@@ -76,3 +79,11 @@ def describe_plan(instance: Instance, plan: Plan) -> Iterator[str]:
 def _total(amounts: Iterable[Decimal | None]) -> int | float:
     total = sum(filter(None, amounts), Decimal(0))
     return int(total) if total == total.to_integral_value() else float(total)
+
+
+def fleets_from(trucks: Ints) -> Fleets:
+    """From a row with each client's site, and one with its truck there."""
+    riders: dict[int, dict[int, list[int]]] = {}
+    for i, (j, k) in enumerate(trucks.T.tolist()):
+        riders.setdefault(j, {}).setdefault(k, []).append(i)
+    return {j: [*fleet.values()] for j, fleet in riders.items()}

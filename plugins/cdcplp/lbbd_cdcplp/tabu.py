@@ -9,8 +9,7 @@ import numpy as np
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.tabu_clients import Layout, search_clients, seat_clients
 from lbbd_cdcplp.kernels.tabu_sites import best_site_move
-from lbbd_cdcplp.plan import Fleets
-from lbbd_core.compiled import Bools, Floats
+from lbbd_core.compiled import Bools, Floats, Ints
 
 PAIRS_PER_CALL = 2 * 10**7
 PAIRS_PER_SEARCH = 10**8
@@ -40,12 +39,10 @@ class TabuSearch:
         self._best = np.zeros((2, clients), np.int64)
         self.cost = math.inf
 
-    def fleets(self) -> Fleets:
-        """The best plan so far, which exists once ``cost`` is finite."""
-        trucks: dict[int, dict[int, list[int]]] = {}
-        for i, (j, k) in enumerate(self._best.T.tolist()):
-            trucks.setdefault(j, {}).setdefault(k, []).append(i)
-        return {j: [*fleet.values()] for j, fleet in trucks.items()}
+    @property
+    def trucks(self) -> Ints:
+        """By client, its site and its truck there in the best plan, once ``cost`` is finite."""
+        return self._best
 
     @property
     def open_sites(self) -> int:

@@ -10,22 +10,28 @@ from typing import Any, cast
 
 import numpy as np
 
+from lbbd_cdcplp.annealing.search import Annealing
 from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.masters.compiled import CompiledMaster
+from lbbd_cdcplp.masters.warm_up import call_annealing
 from lbbd_cdcplp.patterns.capacity import capacity_cut
-from lbbd_cdcplp.patterns.heuristic import Tabu
+from lbbd_cdcplp.patterns.heuristic import Annealed, Tabu
 from lbbd_cdcplp.patterns.pricer import SitePricer
 from lbbd_cdcplp.tabu import TabuSearch, lane_costs_with_trucks
 from lbbd_cdcplp.variables import num_veh, p, x
 from lbbd_core import Cut, Domain, Master, Problem, Search, Var
-from lbbd_core.compiled import Bools, Floats
+from lbbd_core.compiled import Bools, Floats, announcing
 from lbbd_core.patterns import Block, Blocks, Constraint, Node, PatternMaster, Point, Row
+
+LARGE = 150
+"""From this many clients on, plans come from annealing rather than from tabu search."""
 
 CROWDED_INSTANCE = 60
 CROWDED_SITE = 20
 """With this many clients in all, and to each open site of the first plan, patterns converge slowly
-and add little to the compact master's bound. The first worker then hands over to that master."""
+and add little to the compact master's bound. The first worker then hands over to that master,
+though on a large instance only if trucks cost nothing."""
 
 
 class SitePatterns(CompiledMaster, PatternMaster):
@@ -39,6 +45,9 @@ class SitePatterns(CompiledMaster, PatternMaster):
     def load(self, notify: Callable[[str], None]) -> None:
         CompiledMaster.load(self, notify)
         PatternMaster.load(self, lambda message: None)
+        if len(self._data.clients) >= LARGE:
+            with announcing(notify):
+                call_annealing()
         if self._compact is not None:
             self._compact.load(notify)
 
@@ -62,7 +71,10 @@ class SitePatterns(CompiledMaster, PatternMaster):
 
     def heuristic(self, search: Search, seed: int, stop: Bools) -> Tabu:
         tabu = TabuSearch(self._arrays, seed, stop)
-        return Tabu(tabu, search, partial(self._offer, search), partial(self._hand_over, search))
+        parts = tabu, search, partial(self._offer, search), partial(self._hand_over, search)
+        if len(self._data.clients) < LARGE:
+            return Tabu(*parts)
+        return Annealed(Annealing(self._arrays, seed), self._instance, *parts)
 
     def separate(self, node: Node, point: Point) -> Row | None:
         return capacity_cut(self._arrays, node, point)

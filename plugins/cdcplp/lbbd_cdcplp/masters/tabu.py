@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from lbbd_cdcplp.masters.compiled import CompiledMaster
+from lbbd_cdcplp.plan import fleets_from
 from lbbd_cdcplp.tabu import TabuSearch
 from lbbd_core import Cut, MasterResult, Search
 from lbbd_core.patterns import stop_flag
@@ -25,7 +26,7 @@ class TabuMaster(CompiledMaster):
             while True:
                 if tabu.cost < best:
                     best, idle = tabu.cost, 0
-                    self._offer(search, tabu.fleets())
+                    self._offer(search, fleets_from(tabu.trucks))
                 if idle >= PATIENCE_PER_SITE * len(self._data.sites) or search.budget.expired():
                     return MasterResult()
                 tabu.step()

@@ -48,11 +48,12 @@ class SitePricer(Pricer):
                 b[:, TRUCKS].astype(np.int64) for b in (node.low, node.high)
             )
         found, opening = self._found, levels[:, OPEN]
+        if_shut = np.where(self._fewest > 0, np.inf, 0.0)
         price_sites(
             self._arrays, -items, levels[:, TRUCKS].copy(), self._fewest, self._most,
-            opening - targets, effort, self._scratch, found, self._stop,
+            opening - np.minimum(targets, if_shut), effort, self._scratch, found, self._stop,
         )  # fmt: skip
-        if_open, if_shut = opening - found.ceiling, np.where(self._fewest > 0, np.inf, 0.0)
+        if_open = opening - found.ceiling
         least = np.minimum(if_open, if_shut)
         (better,) = found.trucks.nonzero()
         chosen = np.zeros((len(better), levels.shape[1]))

@@ -1,0 +1,85 @@
+"""How one worker divides its search on a large problem: neighbourhoods, regions and the tree."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from lbbd_core._masters.patterns.generation import typical_dual
+from lbbd_core._masters.patterns.lagrangian import Bounded, Lagrangian
+from lbbd_core._masters.patterns.link import Link
+from lbbd_core._masters.patterns.node import Node
+from lbbd_core._masters.patterns.regions.atlas import Atlas
+from lbbd_core._masters.patterns.regions.neighbourhoods import Neighbourhoods
+from lbbd_core._masters.patterns.regions.partition import Interests
+from lbbd_core._masters.patterns.tree import Tree
+from lbbd_core.compiled import Floats
+
+FIRST_CHOICES = 70
+"""About the most that a region has at first."""
+
+LEAST_SEPARATION = 0.75
+"""Regions are used only where the average choice belongs this far to one of them."""
+
+SLOW_LP = 350
+"""From this many linking rows on, the tree waits until the regions have no more to do."""
+
+TRAILER = 0.12
+"""The work that the regions get for each unit of the tree's while its bound is better, and the
+other way round."""
+
+
+def survey(
+    workers: Sequence[Lagrangian], root: Node, best: Bounded, tree: Tree, link: Link, sizes: Floats
+) -> list[Shares]:
+    """One for each worker, if the pricer tells enough to see which blocks are neighbours."""
+    blocks = workers[0].blocks
+    if best.priced.if_taken is None or not np.isfinite(best.bound) or not blocks.is_choice.any():
+        return []
+    scale = 0.1 * typical_dual(workers[0], best.duals)
+    interests = Interests(blocks, root.allowed, best.priced, scale)
+    groups, sizes = interests.groups(FIRST_CHOICES), np.broadcast_to(sizes, root.allowed.shape)
+    apart = len(groups) > 1 and interests.separation(groups) >= LEAST_SEPARATION
+    atlas = Atlas(blocks, root, link, sizes, interests, groups) if apart else None
+    return [
+        Shares(worker, tree, atlas, Neighbourhoods(worker, root, link, sizes, interests, seed))
+        for seed, worker in enumerate(workers)
+    ]
+
+
+class Shares:
+    def __init__(
+        self, worker: Lagrangian, tree: Tree, atlas: Atlas | None, near: Neighbourhoods
+    ) -> None:
+        self._worker, self._tree, self._atlas, self._near = worker, tree, atlas, near
+        self._in_regions = 0.0
+
+    @property
+    def work(self) -> float:
+        """All but the tree's."""
+        return self._in_regions + self._near.work
+
+    @property
+    def tree_waits(self) -> bool:
+        slow = len(self._worker.blocks.is_choice) >= SLOW_LP
+        return slow and self._atlas is not None and not self._atlas.finished
+
+    def step(self, rounding: Callable[[Floats], None]) -> bool:
+        """Work on a neighbourhood or a region, unless it is the tree's turn."""
+        atlas, tree, in_tree = self._atlas, self._tree, self._worker.work
+        if self._near.work < self._near.share * (self.work + in_tree):
+            self._near.step()
+            return True
+        if atlas is None:
+            return False
+        if atlas.ready and not self.tree_waits and not tree.starved:
+            ratio = TRAILER if tree.bound > atlas.bound else 1 / TRAILER
+            if self._in_regions > ratio * in_tree + 1:
+                return False
+        work, items = atlas.step(self._worker)
+        self._in_regions += work
+        tree.lift(atlas.bound)
+        if items is not None:
+            rounding(items)
+        return work > 0
