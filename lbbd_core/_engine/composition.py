@@ -8,6 +8,7 @@ from functools import cached_property
 
 from lbbd_core._engine.checker import Checker
 from lbbd_core._engine.deferral import Deferring
+from lbbd_core._engine.floor import floor_for
 from lbbd_core._engine.likeness import declares_alike, labeller, without_symmetry
 from lbbd_core._engine.race.master import Entrant, Race
 from lbbd_core._engine.values.checker import ValueChecker
@@ -18,6 +19,7 @@ from lbbd_core._model.algebra import Cut
 from lbbd_core._model.master import Master, MasterResult, Search
 from lbbd_core._model.problem import Problem
 from lbbd_core._model.subproblem import Subproblem
+from lbbd_core.subproblems._ready import Ready
 
 HEAD_START = 0.4
 """Seconds before the MIP solver joins a race, since it cannot be paused while it sets up.
@@ -61,6 +63,8 @@ class _Composed(Master):
         self._master.load(notify)
         if self._auto:
             importlib.import_module("lbbd_core._masters.patterns.solver").Patterns._load(notify)
+            if isinstance(self._subproblem, Ready):
+                self._subproblem._load_floors()
         if self._improves:
             importlib.import_module("lbbd_core._engine.plans.master").load(notify)
         if self._improves or self._settings.search.defer:
@@ -101,12 +105,18 @@ class _Composed(Master):
             self._master, self._structure, bool(search.repair), bool(search.neighbourhoods)
         )
 
+    @cached_property
+    def _floor(self) -> Master | None:
+        return floor_for(self._structure)
+
     def _fresh(self) -> Master:
         entrants = []
         if self._improves and self._structure.items:
             entrants.append(Entrant(self._improver, proves=False))
         if self._auto and len(self._structure.items) > 1:
             entrants.append(Entrant(self._master._variant("patterns", self._matrix), optional=True))
+        if self._auto and self._floor is not None:
+            entrants.append(Entrant(self._floor, brief=True))
         if not entrants:
             return self._master._variant(None, self._matrix)
         own = self._master._variant(None, self._matrix, lazy=self._auto)

@@ -25,20 +25,25 @@ from lbbd_core._pyomo.garbage import collector_paused
 
 class PyomoMaster(Master):
     """A master from ``build``, which returns a linear Pyomo model with one objective, or a
-    ``LinearProgram``.
+    ``LinearProgram``. ``bound`` is a proven one on the objective, which a run then has even if it
+    ends while the model is being built.
 
     Some solvers also read two Pyomo suffixes: ``model.priority`` (variables to branch on first,
     highest first) and ``model.lazy`` (constraints to keep out of the LP until they are broken).
     """
 
-    def __init__(self, problem: Problem[Any], build: Callable[[], Any]) -> None:
+    _bound: float | None = None
+
+    def __init__(
+        self, problem: Problem[Any], build: Callable[[], Any], *, bound: float | None = None
+    ) -> None:
         if not callable(build):
             raise RunError(
                 f"{type(problem).__name__}.master must give PyomoMaster a function that builds the "
                 f"model, not a {type(build).__name__}; leave out the call's brackets"
             )
         self._problem = problem
-        self._build = build
+        self._build, self._bound = build, bound
         self._choice = choose(problem.settings)
         self._check_improving = problem.settings.master.check_improving
         self._cut_rows: list[Row] = []

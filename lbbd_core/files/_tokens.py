@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
 
 from lbbd_core._errors import InputError
 from lbbd_core.files._numbers import parse_number, quoted
 from lbbd_core.files._text import PathLike, checked, decode, line_at, read_bytes
+
+_WORD = re.compile(r"\S+")
+
+
+def _plain(count: int) -> re.Pattern[str]:
+    return re.compile(
+        rf"(?:[0-9]{{1,9}}\s+){{{count - 1}}}([0-9]{{1,9}})(?!\S)" if count > 0 else "(?!)"
+    )
 
 
 class Tokens:
@@ -21,7 +30,7 @@ class Tokens:
         self.path = Path(path)
         text = decode(read_bytes(path), path)
         self._text = checked(text.partition("\0")[0].partition("\x1a")[0], path)
-        self._tokens = re.finditer(r"\S+", self._text)
+        self._tokens = _WORD.finditer(self._text)
         self._next = next(self._tokens, None)
         self._offset = 0
 
@@ -51,6 +60,23 @@ class Tokens:
         if value != int(value):
             raise self.error(f"{what} must be a whole number, not {value:f}")
         return int(value)
+
+    def integers(
+        self, count: int, what: Callable[[int], str], most: int | None = None
+    ) -> list[int]:
+        """So many whole numbers that are not negative. ``what`` names one by its position."""
+        if self._next and (plain := _plain(count).match(self._text, self._next.start())):
+            numbers = [*map(int, plain[0].split())]
+            if most is None or max(numbers) <= most:
+                self._offset, self._tokens = plain.start(1), _WORD.finditer(self._text, plain.end())
+                self._next = next(self._tokens, None)
+                return numbers
+        numbers = []
+        for position in range(count):
+            numbers.append(self.integer(what(position), minimum=0))
+            if most is not None and numbers[-1] > most:
+                raise self.error(f"{what(position)} must be at most {most}; use a coarser unit")
+        return numbers
 
     def end(self) -> None:
         """Refuse a file that goes on."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lbbd_core._cuts.nogood import NoGood
@@ -93,6 +93,14 @@ class Ready(Subproblem):
 
     def _test(self, key: Any) -> Test | None:
         return None
+
+    def _load_floors(self) -> None:
+        for _ in self._floors([*self._positions][:1], 0, 0):
+            break
+
+    def _floors(self, needed: Sequence[Any], least: int, most: int) -> Iterator[int]:
+        """Rising bounds on the largest value of any task, if all these items have to be placed."""
+        return iter(())
 
     def _unable(self, task: Task) -> Outcome | None:
         able = self._able(task.key)

@@ -30,12 +30,14 @@ to the solutions."""
 @dataclass(eq=False)
 class Entrant:
     """One that does not prove only looks for solutions. One that is ``optional`` drops out if it
-    refuses the model. ``delay`` holds it back at the start, in seconds of the leader's."""
+    refuses the model. ``delay`` holds it back at the start, in seconds of the leader's. One that
+    is ``brief`` soon ends of its own accord, and has a leader's share until then."""
 
     master: Master
     proves: bool = True
     optional: bool = False
     delay: float = 0.0
+    brief: bool = False
 
 
 class Race(Master):
@@ -163,7 +165,7 @@ class Contestant(View):
         leader = min(provers, key=Contestant._rank)
         if self.entrant.proves:
             highest = max(provers, key=lambda each: each._progress.bounds[-1])
-            return LEADER if self in (leader, highest) else TRAILER
+            return LEADER if self.entrant.brief or self in (leader, highest) else TRAILER
         fresh = (self._progress.last_success + 0.02) / (self.runner.seconds + 0.02)
         horizon = min(HOPELESS * self.state.seconds, self.budget.remaining())
         far = leader._rank()[0] > horizon and self.state.seconds > 1

@@ -74,7 +74,7 @@ class Blocks:
             self.variables += [*block.levels, *padding, block.estimate]
         self._positions = {var: at for at, var in enumerate(self.variables) if var is not None}
         self.block_of = np.concatenate([np.arange(count).repeat(n) for n in (width, depth)])
-        self.costs: Floats = np.zeros(len(self.variables))
+        self.costs = np.zeros(len(self.variables))
         self.costs[self.positions(costs)] = [*costs.values()]
         paid = np.abs(self.costs[self.costs != 0])
         self.typical_cost = float(np.median(paid)) if len(paid) else 1.0
@@ -120,7 +120,7 @@ class Blocks:
         part.lower, part.upper = self.lower[at], self.upper[at]
         part.integer, part.estimated = self.integer[at], self.estimated[at]
         part.direction, part.has_items = self.direction[own], self.has_items[own]
-        part.costs, part.offset, part.linking = costs, offset, RowTable().extended(linking)
+        part.costs, part.offset, part.linking = np.asarray(costs, np.float64), offset, RowTable().extended(linking)
         part._find_choices()
         return part
 

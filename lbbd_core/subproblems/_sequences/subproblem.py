@@ -140,6 +140,18 @@ class Sequencing(Ready):
     def _able(self, key: Any) -> Collection[Any]:
         return self._machines[key].numbers
 
+    def _floors(self, needed: Sequence[Any], least: int, most: int) -> Iterator[int]:
+        import numpy as np
+
+        from lbbd_core.subproblems._sequences.walks import rising_bounds
+
+        at, count = {item: number for number, item in enumerate(needed)}, len(needed)
+        machines = [machine for machine in self._machines.values() if machine.items]
+        if not machines or not needed:
+            return iter(())
+        numbers = [np.array([at.get(item, count) for item in each.items]) for each in machines]
+        return rising_bounds([each.steps for each in machines], numbers, count, least, most)
+
     def _test(self, key: Any) -> Test | None:
         return self._machines[key].test(self._limits.get(key))
 

@@ -118,7 +118,9 @@ class Annealing:
         random, is_open = self._random, self._seats.served > 0
         slack = random.exponential(1.5 * self._luck)
         if random.random() < 0.8:
-            model = [*self._found, self._far.best[0]][min(int(random.integers(9)), len(self._found))]
+            model = [*self._found, self._far.best[0]][
+                min(int(random.integers(9)), len(self._found))
+            ]
             if len(differing := np.flatnonzero(model != is_open)):
                 nearest = np.argsort(self._apart[random.choice(differing), differing])
                 is_open[differing[nearest[: random.integers(1, 9)]]] ^= True

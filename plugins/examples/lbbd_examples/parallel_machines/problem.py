@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from lbbd_core import Budget, Candidate, Master, Problem, PyomoMaster, Var
+from lbbd_core import Budget, Candidate, Master, Problem, PyomoMaster, Settings, Var
 from lbbd_core.subproblems import Sequencing
 from lbbd_examples.parallel_machines.check import check_schedule
 from lbbd_examples.parallel_machines.cuts import Analytic
@@ -22,6 +22,9 @@ from lbbd_examples.parallel_machines.solution import (
 )
 from lbbd_examples.parallel_machines.variables import makespan, x
 
+LARGE = 20_000
+"""Pairs of jobs, on all machines together."""
+
 
 class ParallelMachines(Problem[Instance]):
     """Unrelated parallel machines with sequence-dependent setups, to the least makespan."""
@@ -34,18 +37,27 @@ class ParallelMachines(Problem[Instance]):
         "loop": {"engine": "loop", "cuts": ["analytic"]},
     }
 
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        """A large instance gets ``auto`` for its tree, unless a solver is named."""
+        master, pairs = settings.master, len(instance.machines) * len(instance.jobs) ** 2
+        if pairs > LARGE and settings.engine == "branch-and-check" and master.solver is None:
+            seconds = master.suggestion_seconds or 0.1
+            master = master.model_copy(update={"solver": "auto", "suggestion_seconds": seconds})
+        super().__init__(instance, settings.model_copy(update={"master": master}))
+
     @classmethod
     def read(cls, path: Path, options: Any) -> Instance:
         return read_instance(path)
 
     def master(self) -> Master:
-        return PyomoMaster(self, self._assignment_model)
+        return PyomoMaster(self, self._assignment_model, bound=self.instance.least_makespan)
 
     def _assignment_model(self) -> Any:
         from lbbd_examples.parallel_machines.master import assignment_model
 
         model = assignment_model(self.instance)
-        self._sequencing.relax(model, neighbours=self.settings.master.relaxation == "neighbours")
+        cheapest = self.settings.master.relaxation == "cheapest"
+        self._sequencing.relax(model, neighbours=False if cheapest else None)
         return model
 
     def subproblem(self) -> Sequencing:

@@ -37,13 +37,12 @@ def _processing_times(tokens: Tokens, job: int, machines: int) -> list[int]:
 
 def _setup_times(tokens: Tokens, machine: int, jobs: int) -> tuple[tuple[int, ...], ...]:
     _expect(tokens, f"M{machine}", "the heading of a machine's setup times")
-    return tuple(
-        tuple(
-            _time(tokens, f"the setup from job {a + 1} to job {b + 1} on M{machine}")
-            for b in range(jobs)
-        )
-        for a in range(jobs)
-    )
+
+    def row(a: int) -> list[int]:
+        what = f"the setup from job {a + 1} to job {{}} on M{machine}"
+        return tokens.integers(jobs, lambda b: what.format(b + 1), most=LARGEST)
+
+    return tuple(tuple(row(a)) for a in range(jobs))
 
 
 def _time(tokens: Tokens, what: str) -> int:

@@ -1,0 +1,66 @@
+"""A master that proposes nothing, and passes on a ready subproblem's bounds on its worst task."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Any, cast
+
+from lbbd_core._engine.race.master import Contestant
+from lbbd_core._masters.structure import Structure
+from lbbd_core._model.algebra import Cut
+from lbbd_core._model.master import Master, MasterResult, Search
+from lbbd_core.subproblems._ready import Ready, test_of
+
+
+def floor_for(structure: Structure) -> Floor | None:
+    """There is one if all keys share an estimate, and that is all of the objective."""
+    subproblem, matrix = structure.subproblem, structure.matrix
+    if not isinstance(subproblem, Ready) or type(subproblem)._floors is Ready._floors:
+        return None
+    estimates = {subproblem.estimate(key) for key in subproblem._offered}
+    paid = {matrix.keys[column]: cost for column, cost in enumerate(matrix.costs) if cost}
+    if test_of(subproblem) is None or len(paid) != 1 or estimates != set(paid):
+        return None
+    ((estimate, cost),) = paid.items()
+    return Floor(structure, subproblem, matrix.column(estimate)) if cost > 0 else None
+
+
+class Floor(Master):
+    def __init__(self, structure: Structure, subproblem: Ready, column: int) -> None:
+        self._structure, self._subproblem, self._column = structure, subproblem, column
+        self._spent = False
+
+    def add_cut(self, cut: Cut) -> None:
+        pass
+
+    def branch_and_check(self, search: Search) -> MasterResult:
+        return self.solve(search)
+
+    def solve(self, search: Search) -> MasterResult:
+        run, matrix = cast(Contestant, search), self._structure.matrix
+        while run.incumbent is None and not run.budget.expired():
+            run.pause()
+            time.sleep(0.005)
+        if self._spent or run.incumbent is None:
+            return MasterResult()
+        most = run.incumbent.values.get(matrix.keys[self._column], 0)
+        least = max(matrix.domains[self._column].lower, 0)
+        for bound in self._subproblem._floors(self._needed(), math.floor(least), math.ceil(most)):
+            run.report_bound(matrix.from_solver(matrix.costs[self._column] * min(bound, most)))
+            run.pause()
+            if run.budget.expired():
+                return MasterResult()
+        self._spent = True
+        return MasterResult()
+
+    def _needed(self) -> list[Any]:
+        """The items of which a row demands that some key takes them."""
+        owners = {c: item for own in self._structure.items.values() for item, c in own.items()}
+        needed: dict[Any, None] = {}
+        for row in self._structure.matrix.rows:
+            if row.columns and all(column in owners for column in row.columns):
+                items = {owners[column] for column in row.columns}
+                if len(items) == 1 and (row.lower > 1e-6 or row.upper < -1e-6):
+                    needed[items.pop()] = None
+        return [*needed]
