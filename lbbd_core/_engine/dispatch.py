@@ -7,7 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import wait
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from lbbd_core._engine.answers import checked_outcome
@@ -28,10 +28,23 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 WORTH_A_THREAD = 0.002
-"""Seconds that the average task must take before ``executor: auto`` runs tasks side by side."""
+"""Seconds that the average task must take before ``executor: auto`` runs tasks side by side.
+Tasks that travel in batches need a quarter of it."""
 
 WORTH_A_JOURNEY = 0.005
 """Seconds below which tasks go to other processes in batches."""
+
+
+@dataclass
+class _Pace:
+    solved: int = 0
+    seconds: float = 0.0
+
+    def note(self, count: int, started: float) -> None:
+        self.solved, self.seconds = self.solved + count, self.seconds + time.monotonic() - started
+
+    def is_below(self, seconds: float) -> bool:
+        return self.seconds < seconds * self.solved
 
 
 class Dispatcher:
@@ -49,21 +62,25 @@ class Dispatcher:
         self._cache = Cache(self._sign, self._label, self._settings.cache, nests)
         self._resisted: dict[Task, float] = {}
         self._aside: dict[Task, Outcome] = {}
-        self._solved = 0
-        self._solving_seconds = 0.0
+        self._paces = _Pace(), _Pace()
+        """Of tasks and of their relaxations, which are far quicker."""
         self.workers = Workers(subproblem, state)
 
     @property
     def mean_seconds(self) -> float:
-        return self._solving_seconds / max(1, self._solved)
+        return self._paces[0].seconds / max(1, self._paces[0].solved)
 
     def solve_all(self, tasks: Sequence[Task], budget: Budget) -> list[Outcome]:
         quick = [self._quickly(task) for task in tasks]
         open_tasks = [task for task, outcome in zip(tasks, quick, strict=True) if outcome is None]
-        if self._in_batches(open_tasks, budget):
-            solved = iter(self._by_batches(open_tasks, budget))
+        pace = self._paces[any(task.relaxed for task in open_tasks)]
+        if self._in_batches(open_tasks, budget, pace):
+            solved = iter(self._by_batches(open_tasks, budget, pace))
         else:
-            solved = iter(self.side_by_side(lambda task: self._fully(task, budget), open_tasks))
+            light = pace.is_below(WORTH_A_THREAD)
+            solved = iter(
+                self._on_threads(lambda task: self._fully(task, budget), open_tasks, light)
+            )
         return [outcome or next(solved) for outcome in quick]
 
     def solve(self, task: Task, budget: Budget) -> Outcome:
@@ -91,8 +108,11 @@ class Dispatcher:
 
     def side_by_side(self, function: Callable[[T], R], jobs: Sequence[T]) -> list[R]:
         """Map over jobs that each solve one task at a time, on as many workers as pay."""
-        threads = min(self._threads(), len(jobs))
-        if threads <= 1:
+        return self._on_threads(function, jobs, self._paces[0].is_below(WORTH_A_THREAD))
+
+    def _on_threads(self, function: Callable[[T], R], jobs: Sequence[T], light: bool) -> list[R]:
+        executor, threads = self._settings.executor, min(self._settings.workers, len(jobs))
+        if threads <= 1 or executor == "serial" or (executor == "auto" and light):
             return [function(job) for job in jobs]
         queue = deque(enumerate(jobs))
         results: dict[int, R] = {}
@@ -114,26 +134,29 @@ class Dispatcher:
     def close(self) -> None:
         self.workers.close()
 
-    def _in_batches(self, tasks: Sequence[Task], budget: Budget) -> bool:
-        """Each task of a batch has the whole budget, so none may have a limit of its own."""
+    def _in_batches(self, tasks: Sequence[Task], budget: Budget, pace: _Pace) -> bool:
+        """Each task of a batch has the whole budget, so none may have a limit of its own. Long
+        tasks are uneven, and threads share those better through a queue."""
         limited = budget._each or self._settings.subproblem_time_limit is not None
         remote = self._settings.executor in ("processes", "dask")
-        small = remote and self._solved and self.mean_seconds < WORTH_A_JOURNEY
-        return len(tasks) >= (2 if self._warm else 8) and not limited and bool(self._warm or small)
+        small = pace.is_below(WORTH_A_JOURNEY)
+        shared = not remote and self._settings.workers > 1 and pace.solved > 0
+        wanted = (small or not shared) if self._warm else (small and remote)
+        return len(tasks) >= (2 if self._warm else 8) and not limited and wanted
 
-    def _by_batches(self, tasks: Sequence[Task], budget: Budget) -> list[Outcome]:
+    def _by_batches(self, tasks: Sequence[Task], budget: Budget, pace: _Pace) -> list[Outcome]:
         def solve(batch: Batch) -> list[Outcome]:
             started = time.monotonic()
             outcomes = self.workers.solve_batch(batch, replace(budget, threads=1))
-            self._solved += len(outcomes)
-            self._solving_seconds += time.monotonic() - started
+            pace.note(len(outcomes), started)
             return outcomes
 
         by_slot: dict[int, list[Task]] = {}
         for task in tasks:
             by_slot.setdefault(self._slot(task.key), []).append(task)
         batches = [Batch(tuple(own), slot) for slot, own in by_slot.items()]
-        answers = dict(zip(by_slot, map(iter, self.side_by_side(solve, batches)), strict=True))
+        solved = self._on_threads(solve, batches, pace.is_below(WORTH_A_THREAD / 4))
+        answers = dict(zip(by_slot, map(iter, solved), strict=True))
         return [self._kept(task, next(answers[self._slot(task.key)])) for task in tasks]
 
     def _slot(self, key: Hashable) -> int:
@@ -143,13 +166,6 @@ class Dispatcher:
         method = "relaxation" if task.relaxed else "solve"
         outcome = checked_outcome(self._subproblem, method, task, outcome)
         return outcome if task.relaxed else self._cache.add(task, outcome)
-
-    def _threads(self) -> int:
-        executor = self._settings.executor
-        light = self._solving_seconds < WORTH_A_THREAD * self._solved
-        return (
-            1 if executor == "serial" or (executor == "auto" and light) else self._settings.workers
-        )
 
     def _quickly(self, task: Task) -> Outcome | None:
         if task.relaxed:
@@ -180,8 +196,7 @@ class Dispatcher:
                 (outcome,) = self.workers.solve_batch(Batch((task,), self._slot(task.key)), own)
             else:
                 outcome = self.workers.solve(task, own)
-            self._solved += 1
-            self._solving_seconds += time.monotonic() - started
+            self._paces[task.relaxed].note(1, started)
         outcome = self._kept(task, outcome)
         if budget._each and not task.relaxed and not settles(task, outcome, self._sign):
             spent = min(time.monotonic() - started, seconds)

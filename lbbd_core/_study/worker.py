@@ -18,6 +18,7 @@ from lbbd_core._study.plan import without_paths
 from lbbd_core._workers import hardware
 from lbbd_core._workers.serve import tell
 from lbbd_core._workers.threads import left_behind
+from lbbd_core.subproblems._ready import Ready
 
 MOST_GROWTH_MB = 50
 """What a worker may keep from earlier runs. More would show in the next run's peak."""
@@ -61,7 +62,10 @@ def _run(order: Order) -> Record:
             "plugins": [*order.paths["plugins"], *objects],
             "seed": order.entry.seed,
         }
-        result = Job(Configuration([Layer(data) for data in (*layers, last)])).solve([_clock])
+        job = Job(Configuration([Layer(data) for data in (*layers, last)]))
+        if isinstance(job.subproblem, Ready):  # or the first run that needs them would pay for all
+            job.subproblem._load_spares()
+        result = job.solve([_clock])
         failure = None
     except (Exception, SystemExit) as error:
         kept = getattr(error, "result", None)

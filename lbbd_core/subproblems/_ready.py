@@ -5,14 +5,20 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, wait
+from functools import cache
+from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lbbd_core._cuts.nogood import NoGood
 from lbbd_core._errors import InputError, RunError
 from lbbd_core._model.algebra import Cut, Var
+from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.cuts import Conflict
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
+from lbbd_core._workers.threads import in_thread
 from lbbd_core.subproblems._models import find, new_rows
 
 if TYPE_CHECKING:
@@ -94,6 +100,9 @@ class Ready(Subproblem):
     def _test(self, key: Any) -> Test | None:
         return None
 
+    def _load_spares(self) -> None:
+        """What few tasks need, and ``load`` leaves out."""
+
     def _load_floors(self) -> None:
         for _ in self._floors([*self._positions][:1], 0, 0):
             break
@@ -164,6 +173,19 @@ def test_of(subproblem: Subproblem) -> Callable[[Any], Test | None] | None:
     ):
         return subproblem._test
     return None
+
+
+def imported(module: str, budget: Budget) -> bool:
+    """Load a library at its first use. A task whose time ends first need not wait for it."""
+    loading = _importing(module)
+    while not loading.done() and not budget.expired():
+        wait([loading], timeout=0.02)
+    return loading.done() and loading.result() is not None
+
+
+@cache
+def _importing(module: str) -> Future[ModuleType]:
+    return in_thread(lambda: import_module(module))
 
 
 def wanted_value(task: Task) -> int | None:

@@ -37,12 +37,11 @@ from lbbd_core._engine.plans.layout import (
     note,
     place,
     priced,
-    random,
     shift,
 )  # fmt: skip
 from lbbd_core._engine.plans.tariff import Tariff
 from lbbd_core._masters.patterns.kernels.work_space import Tests
-from lbbd_core.compiled import Bools, inner, kernel, sort_falling
+from lbbd_core.compiled import Bools, inner, kernel, random, sort_falling
 
 SETTLING, PLACING, RUINING = range(3)
 HOT, COLD = 0.2, 0.005
@@ -96,7 +95,7 @@ def anneal(t: Tariff, tests: Tests, s: Layouts, work: int) -> None:
 def _take_off(t: Tariff, s: Layouts, j: int, count: int) -> None:
     members = s.members[TRIAL, j]
     for _ in range(min(count, s.counts[TRIAL, j])):
-        last, k = s.counts[TRIAL, j] - 1, int(random(s) * s.counts[TRIAL, j])
+        last, k = s.counts[TRIAL, j] - 1, int(random(s.counters) * s.counts[TRIAL, j])
         members[k], members[last] = members[last], members[k]
         shift(t, s, j, members[last], -1)
 
@@ -104,34 +103,34 @@ def _take_off(t: Tariff, s: Layouts, j: int, count: int) -> None:
 @inner
 def _ruin(t: Tariff, s: Layouts) -> None:
     """Begin at the emptiest block, the worst or any, and go on to where its items might go."""
-    j, least, pointed = 0, np.inf, random(s) < 0.3
+    j, least, pointed = 0, np.inf, random(s.counters) < 0.3
     for other in range(len(t.cost)):
         own = s.figures[TRIAL, other]
         rank = own[FILL] - 1e9 * (own[PEAK] > s.numbers[TARGET]) if pointed else 0.0
-        rank += random(s) / 4
+        rank += random(s.counters) / 4
         if s.counts[TRIAL, other] > 0 and rank < least:
             j, least = other, rank
-    for position in range(2 + int(4 * random(s))):
+    for position in range(2 + int(4 * random(s.counters))):
         count = s.counts[TRIAL, j]
         if count == 0:
             break
-        unit = t.unit_of[j, s.members[TRIAL, j, int(random(s) * count)]]
-        emptied = random(s) < (0.1 if position else 0.3) * min(1.0, 6 / count)
-        _take_off(t, s, j, count if emptied else 1 + int(3 * random(s) ** 2))
+        unit = t.unit_of[j, s.members[TRIAL, j, int(random(s.counters) * count)]]
+        emptied = random(s.counters) < (0.1 if position else 0.3) * min(1.0, 6 / count)
+        _take_off(t, s, j, count if emptied else 1 + int(3 * random(s.counters) ** 2))
         first, places = t.first_place[unit], t.first_place[unit + 1] - t.first_place[unit]
-        least, tries = np.inf, 1 + int(random(s) * (1 + places // 4))
+        least, tries = np.inf, 1 + int(random(s.counters) * (1 + places // 4))
         for _ in range(8 * places):
-            p = first + int(random(s) * places)
+            p = first + int(random(s.counters) * places)
             if s.counts[TRIAL, t.block[p]] > 0 and s.touched[1, t.block[p]] == 0:
                 if t.item_cost[t.block[p], t.item[p]] < least:
                     j, least = t.block[p], t.item_cost[t.block[p], t.item[p]]
                 tries -= 1
                 if tries == 0:
                     break
-    s.numbers[NOISE] = 0.1 + random(s) ** 2
+    s.numbers[NOISE] = 0.1 + random(s.counters) ** 2
     progress = s.counters[STEPS] / max(s.counters[CYCLE], FIRST_CYCLE)
     heat = math.exp(s.numbers[DELTA]) * HOT * (COLD / HOT) ** progress * t.scales[0]
-    s.numbers[TRIAL_SLACK] = -heat * math.log(random(s))
+    s.numbers[TRIAL_SLACK] = -heat * math.log(random(s.counters))
     s.counters[STEPS] += 1
     if progress >= 1:
         s.counters[STEPS], s.counters[CYCLE] = 0, 3 * s.counters[STEPS] // 2
@@ -154,12 +153,14 @@ def _settle(t: Tariff, tests: Tests, s: Layouts) -> bool:
 
 @inner
 def _line_up(t: Tariff, s: Layouts) -> None:
-    count, kind = 0, int(5 * random(s)) if s.numbers[NOISE] else 0
+    count, kind = 0, int(5 * random(s.counters)) if s.numbers[NOISE] else 0
     for unit in range(len(t.needed)):
         if s.where[unit] < 0 and (t.needed[unit] or t.unit_gain[unit] > 0):
             size, worth = t.unit_size[unit], max(t.unit_gain[unit], 1e-9 * t.scales[0])
             merit = size if kind < 2 else worth if kind == 2 else worth / size if kind == 3 else 1.0
-            s.merit[unit] = math.log(merit) + s.numbers[NOISE] * random(s) + 1e3 * t.needed[unit]
+            s.merit[unit] = (
+                math.log(merit) + s.numbers[NOISE] * random(s.counters) + 1e3 * t.needed[unit]
+            )
             s.waiting[count] = unit
             count += 1
     sort_falling(s.waiting, count, s.merit)

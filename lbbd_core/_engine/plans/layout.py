@@ -9,7 +9,7 @@ import numpy as np
 from lbbd_core._engine.plans.tariff import BASE, MOST, PRICE, SHARED, Tariff
 from lbbd_core._masters.patterns.kernels.holding import NO_LIMIT, UNASKED, look_up
 from lbbd_core._masters.patterns.kernels.work_space import Tests
-from lbbd_core.compiled import Floats, Ints, inner
+from lbbd_core.compiled import Floats, Ints, inner, random
 from lbbd_core.subproblems._ready import FOUND
 
 TRIAL, CURRENT, BEST = range(3)
@@ -18,7 +18,7 @@ SETTING, COST, PEAK, VALUE, FILL, ITEMS = range(6)
 a shared estimate. A ``SETTING`` of -1 means that they have to be worked out again."""
 
 RANDOM, PHASE, POSITION, WAITING, ASKED, ASKED_COUNT, TRUSTING, TOUCHED, STEPS, CYCLE = range(10)
-"""The counters. ``ASKED`` is the block whose task Python has to answer, or -1."""
+"""The counters, of which the first is the seed. ``ASKED`` is the block whose task Python has to answer, or -1."""
 SCORE, LEAST, TARGET, NOISE, DELTA, TRIAL_SLACK = range(6)
 """The numbers. ``TARGET`` is the peak that no block should pass."""
 
@@ -62,12 +62,6 @@ class Layouts(NamedTuple):
             np.zeros(units), np.zeros(np.diff(t.first_place).max()), counters,
             np.array([np.inf, np.inf, 0.0, 0.0, 0.0, np.inf]),
         )  # fmt: skip
-
-
-@inner
-def random(s: Layouts) -> float:
-    s.counters[RANDOM] = s.counters[RANDOM] * 6364136223846793005 + 1442695040888963407
-    return float(((s.counters[RANDOM] >> 20) & (2**43 - 1)) + 0.5) / 2**43
 
 
 @inner
@@ -155,8 +149,10 @@ def place(t: Tariff, tests: Tests, s: Layouts, unit: int) -> None:
     """The rows price each of a unit's places, and the subproblem is asked only about the best."""
     first, places = t.first_place[unit], t.first_place[unit + 1] - t.first_place[unit]
     # With some luck an item pays only its part of a block's opening, as others may follow it.
-    luck = random(s) if random(s) < 0.3 * s.numbers[NOISE] else 1.0
-    skipped = int(random(s) * places) if random(s) < 0.1 * s.numbers[NOISE] else -1
+    luck = random(s.counters) if random(s.counters) < 0.3 * s.numbers[NOISE] else 1.0
+    skipped = (
+        int(random(s.counters) * places) if random(s.counters) < 0.1 * s.numbers[NOISE] else -1
+    )
     for p in range(places):
         j, item = t.block[first + p], t.item[first + p]
         own = s.figures[TRIAL, j]

@@ -181,7 +181,7 @@ class ValueChecker(Checker):
             if outcome.status not in (Status.OPTIMAL, Status.INFEASIBLE)
         ]
         workers = self._state.problem.settings.workers
-        at_once = workers * max(1, len(left) // (20 * workers))
+        at_once = max(4 * workers - 3, len(left) // 20)
         for first in range(0, len(left), at_once):
             if budget.expired():
                 break

@@ -120,7 +120,11 @@ class Blocks:
         part.lower, part.upper = self.lower[at], self.upper[at]
         part.integer, part.estimated = self.integer[at], self.estimated[at]
         part.direction, part.has_items = self.direction[own], self.has_items[own]
-        part.costs, part.offset, part.linking = np.asarray(costs, np.float64), offset, RowTable().extended(linking)
+        part.costs, part.offset, part.linking = (
+            np.asarray(costs, np.float64),
+            offset,
+            RowTable().extended(linking),
+        )
         part._find_choices()
         return part
 

@@ -18,7 +18,7 @@ from lbbd_core.subproblems._bins.duals import lifted_weights
 from lbbd_core.subproblems._bins.heuristics import first_fit_decreasing, fullest_first
 from lbbd_core.subproblems._dual_feasible import all_weights, dual_feasible
 from lbbd_core.subproblems._models import coarse, new_rows, weighted
-from lbbd_core.subproblems._ready import Ready, Test, wanted_value, within
+from lbbd_core.subproblems._ready import Ready, Test, imported, wanted_value, within
 from lbbd_core.subproblems._tables import entry, estimates, labels, offers, whole
 
 WIDEST_SUBSET_SUM = 2**14
@@ -28,6 +28,8 @@ STEPS = 200_000
 
 MOST_ROWS = 8
 """For each key, beside that of the plain sizes."""
+
+_CPSAT = "lbbd_core.subproblems._bins.cpsat"
 
 
 class BinPacking(Ready):
@@ -64,10 +66,14 @@ class BinPacking(Ready):
         return self._capacities[key], self._limits.get(key), tuple(self._sizes[key].items())
 
     def load(self) -> None:
-        import_module("lbbd_core.subproblems._bins.cpsat")
-        import_module("highspy")
         if self._shortcuts:
             import_module("lbbd_core.subproblems._bins.search").load()
+        else:
+            self._load_spares()
+
+    def _load_spares(self) -> None:
+        import_module(_CPSAT)
+        import_module("highspy")
 
     def order(self, task: Task) -> Sequence[Any]:
         sizes = self._sizes[task.key]
@@ -188,6 +194,8 @@ class BinPacking(Ready):
             outcome = search({item: sizes[item] for item in task.items}, capacity, count, STEPS)
             if outcome.status is not Status.UNKNOWN:
                 return outcome
+        if not imported(_CPSAT, budget):
+            return Outcome.unknown()
         from lbbd_core.subproblems._bins.cpsat import pack
 
         return pack(sizes, capacity, count, task, budget)

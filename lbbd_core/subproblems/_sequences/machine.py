@@ -14,7 +14,7 @@ from lbbd_core._model.budget import Budget
 from lbbd_core._model.enums import Status
 from lbbd_core._model.subproblem import Outcome, Task
 from lbbd_core.compiled import Ints, addressable
-from lbbd_core.subproblems._ready import Test, wanted_value
+from lbbd_core.subproblems._ready import Test, imported, wanted_value
 from lbbd_core.subproblems._sequences.kernel import NEVER, improve, quick_length, shortest
 
 AT_A_GLANCE, BY_SUBSETS = 8, 15
@@ -47,6 +47,8 @@ class Machine:
         quick = self.screen(task, BY_SUBSETS)
         wanted = wanted_value(task)
         if quick.status is Status.OPTIMAL or (wanted is not None and (quick.value or 0) <= wanted):
+            return quick
+        if not imported("lbbd_core.subproblems._cpsat", budget):
             return quick
         outcome = self._cpsat(task, budget)
         if outcome.found and (outcome.value or 0) <= (quick.value or 0):

@@ -71,11 +71,13 @@ class Sequencing(Ready):
     def load(self) -> None:
         from lbbd_core.subproblems._sequences.machine import Machine
 
-        import_module("lbbd_core.subproblems._cpsat")
         one = Machine([0], _steps(0, {0: 1}, [[0]], 0))
         for exact_up_to in (0, 1):
             one.screen(Task(0, (0,)), exact_up_to)
         one.test(None)
+
+    def _load_spares(self) -> None:
+        import_module("lbbd_core.subproblems._cpsat")
 
     def order(self, task: Task) -> Sequence[Any]:
         machine = self._machines[task.key]

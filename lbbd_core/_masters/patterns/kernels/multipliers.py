@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd_core.compiled import Floats, Ints, inner
+from lbbd_core.subproblems._heap import heapify, pop
 
 
 class Tableau(NamedTuple):
@@ -103,8 +104,7 @@ def _repair(tableau: Tableau, width: int, row: int, excess: float) -> int:
         if rate > 1e-9 and upper[free[k]] > lower[free[k]]:
             heap[size], ratio[k] = k, abs(gain[k]) / rate
             size += 1
-    for place in range(size // 2 - 1, -1, -1):
-        _sink(heap, size, place, ratio)
+    heapify(heap, size, ratio)
     while size:
         column = heap[0]
         variable, rate = free[column], abs(entry[row, column])
@@ -118,23 +118,8 @@ def _repair(tableau: Tableau, width: int, row: int, excess: float) -> int:
             return int(column)
         _move(tableau, column, sign * span)
         excess -= rate * span
-        size -= 1
-        heap[0] = heap[size]
-        _sink(heap, size, 0, ratio)
+        size = pop(heap, size, ratio)
     return -1
-
-
-@inner
-def _sink(heap: Ints, size: int, place: int, key: Floats) -> None:
-    item = heap[place]
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        if child + 1 < size and key[heap[child + 1]] < key[heap[child]]:
-            child += 1
-        if key[item] <= key[heap[child]]:
-            break
-        heap[place], place = heap[child], child
-    heap[place] = item
 
 
 @inner

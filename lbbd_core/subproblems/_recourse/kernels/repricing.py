@@ -4,7 +4,7 @@ any multiplier. It gets the one that is best at inputs further inside."""
 import math
 
 from lbbd_core.compiled import Floats, inner
-from lbbd_core.subproblems._recourse.kernels.heap import heapify, pop
+from lbbd_core.subproblems._heap import heapify, pop
 from lbbd_core.subproblems._recourse.kernels.proofs import set_limits
 from lbbd_core.subproblems._recourse.kernels.space import Limits, Lp
 

@@ -7,7 +7,7 @@ of its answers counts until ``proofs`` has confirmed it from the stage's own num
 import math
 
 from lbbd_core.compiled import Floats, dot, inner
-from lbbd_core.subproblems._recourse.kernels.heap import heapify, pop
+from lbbd_core.subproblems._heap import heapify, pop
 from lbbd_core.subproblems._recourse.kernels.inverse import (
     TINY,
     exchange,

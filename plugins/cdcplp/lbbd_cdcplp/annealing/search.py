@@ -10,7 +10,7 @@ import numpy as np
 from lbbd_cdcplp.annealing.quench import Region, Scales
 from lbbd_cdcplp.annealing.seats import Seats, reseat, restore
 from lbbd_cdcplp.annealing.trials import try_trucks
-from lbbd_cdcplp.kernels.arrays import Arrays
+from lbbd_cdcplp.kernels.arrays import Arrays, tiny_arrays
 from lbbd_cdcplp.plan import Fleets
 from lbbd_core.compiled import Bools, Floats, Ints
 from lbbd_core.patterns import Openings
@@ -23,6 +23,13 @@ CYCLE = 100
 
 ROUNDS, MOVES = 8, 500
 """Other sites get at most so many rounds to prove their worth, of so many moves a client."""
+
+
+def load() -> None:
+    """Call every kernel."""
+    annealing = Annealing(tiny_arrays(), 0)
+    annealing.begin()
+    annealing.adopt({0: [[0], [1]]}, 5.0)
 
 
 class Annealing:

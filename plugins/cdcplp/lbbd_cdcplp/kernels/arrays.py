@@ -59,6 +59,12 @@ def arrays_of(data: Data) -> Arrays:
     )
 
 
+def tiny_arrays() -> Arrays:
+    """Two clients and two sites, on which to load kernels."""
+    trips, costs = [{0: 1, 1: 1}] * 2, [{0: 1.0, 1: 1.0}] * 2
+    return arrays_of(Data([1, 1], [2, 2], trips, 1, [2, 2], [1.0] * 2, 1.0, costs, 1.0))
+
+
 def _shares(lengths: Ints, reach: int) -> Floats:
     """The length itself, and then dual-feasible functions of it on a coarser scale."""
     scale = min(reach, FINEST_RANGE)

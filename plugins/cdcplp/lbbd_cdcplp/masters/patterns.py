@@ -6,15 +6,14 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from typing import Any, cast
 
 import numpy as np
 
-from lbbd_cdcplp.annealing.search import Annealing
 from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.masters.compiled import CompiledMaster
-from lbbd_cdcplp.masters.warm_up import call_annealing
 from lbbd_cdcplp.patterns.capacity import capacity_cut
 from lbbd_cdcplp.patterns.heuristic import Annealed, Tabu
 from lbbd_cdcplp.patterns.pricer import SitePricer
@@ -47,7 +46,7 @@ class SitePatterns(CompiledMaster, PatternMaster):
         PatternMaster.load(self, lambda message: None)
         if len(self._data.clients) >= LARGE:
             with announcing(notify):
-                call_annealing()
+                import_module("lbbd_cdcplp.annealing.search").load()
         if self._compact is not None:
             self._compact.load(notify)
 
@@ -74,6 +73,8 @@ class SitePatterns(CompiledMaster, PatternMaster):
         parts = tabu, search, partial(self._offer, search), partial(self._hand_over, search)
         if len(self._data.clients) < LARGE:
             return Tabu(*parts)
+        from lbbd_cdcplp.annealing.search import Annealing
+
         return Annealed(Annealing(self._arrays, seed), self._instance, *parts)
 
     def separate(self, node: Node, point: Point) -> Row | None:

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from lbbd_cdcplp.annealing.search import Annealing
 from lbbd_cdcplp.instance import Instance
 from lbbd_cdcplp.plan import Fleets, fleets_from, fleets_of
 from lbbd_cdcplp.tabu import TabuSearch
@@ -14,7 +13,12 @@ from lbbd_core import Search
 from lbbd_core.compiled import Floats
 from lbbd_core.patterns import Heuristic
 
+if TYPE_CHECKING:
+    from lbbd_cdcplp.annealing.search import Annealing
+
 FIRST_STEPS = 20
+"""The most that the annealing gets before the root, to find a first plan."""
+
 PATIENCE = 500
 """Steps without a better plan, after which the annealing's share of the time has halved."""
 

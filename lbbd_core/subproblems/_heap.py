@@ -1,7 +1,13 @@
 """A heap of indices by least key, for walking breakpoints of which only the first few matter."""
 
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
 from lbbd_core.compiled import Floats, inner
-from lbbd_core.subproblems._recourse.kernels.space import Places
+
+Places: TypeAlias = NDArray[np.integer[Any]]
 
 
 @inner
