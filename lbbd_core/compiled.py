@@ -9,7 +9,7 @@ from __future__ import annotations
 import hashlib
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
@@ -18,6 +18,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import event
+from numba.core.ccallback import CFunc
 from numpy.typing import NDArray
 
 __all__ = ["Bools", "Floats", "Ints", "announcing", "inner", "kernel", "sort_falling"]
@@ -39,9 +40,24 @@ def kernel(function: F) -> F:
     try:
         # Numba notices a change only in a kernel's own file, so the cache's name covers the others.
         function.__qualname__ += f"_{_digest(function.__module__)}"
-        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        return cast(F, _quick_to_load(compiled, function.__module__))
     except (OSError, RuntimeError):  # there is no file, or no folder to cache in
         return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def _quick_to_load(compiled: Any, module: str) -> Any:
+    """Before it reads its cache, Numba loads all that it needs for compiling. That takes longer
+    than most small runs, and the bundled kernels are tested to link without it."""
+    stored, bundled = getattr(compiled, "_cache", None), ("lbbd_core.", "lbbd_cdcplp.")
+    if hasattr(stored, "_load_overload") and module.startswith(bundled):
+
+        def load(signature: Any, context: Any, stored: Any = stored) -> Any:
+            with suppress(OSError):
+                return stored._load_overload(signature, context)
+
+        compiled._cache.load_overload = load
+    return compiled
 
 
 def inner(function: F) -> F:
@@ -65,7 +81,10 @@ def addressable(function: Callable[[Any, Any, int, int, Any], int]) -> int | Non
     options = {name: _OPTIONS[name] for name in ("_nrt", "error_model")}
     try:
         function.__qualname__ += f"_{_digest(function.__module__)}"
-        _alive.append(numba.cfunc(signature, cache=True, **options)(function))
+        compiled = CFunc(function, (signature.args, signature.return_type), {}, options)
+        compiled.enable_caching()
+        _quick_to_load(compiled, function.__module__).compile()
+        _alive.append(compiled)
     except (OSError, RuntimeError):
         _alive.append(numba.cfunc(signature, **options)(function))
     return int(_alive[-1].address)

@@ -1,5 +1,6 @@
 """The ``lbbd`` command: gathers the commands, and turns errors into exit codes."""
 
+import gc
 import importlib
 import io
 import pkgutil
@@ -18,6 +19,9 @@ from lbbd_core._errors import InputError, LbbdError, collecting_warnings
 from lbbd_core._run.registry import Registry
 from lbbd_core._workers.shutdown import exit_now
 from lbbd_core._workers.threads import left_behind
+
+YOUNG_OBJECTS = 50_000
+"""Between two collections. At Python's default, they take a sixth of the time of the imports."""
 
 
 def _show_version(wanted: bool) -> None:
@@ -71,6 +75,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # any name can be shown in any locale
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # until a run takes both over
+    gc.set_threshold(YOUNG_OBJECTS)
     code: int = Exit.OK
     try:
         _run_command()
@@ -90,4 +95,5 @@ def main() -> None:
                 if "resource_tracker" not in " ".join(child.cmdline()):  # it tidies up, and ends
                     child.kill()
         exit_now(code)
+    gc.freeze()  # or Python's shutdown would walk all the libraries' objects, several times
     sys.exit(code)

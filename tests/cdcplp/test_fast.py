@@ -1,6 +1,8 @@
 """The default preset on instances too large to enumerate, against the compact master on HiGHS."""
 
 import csv
+import subprocess
+import sys
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -144,3 +146,12 @@ def test_the_public_files_give_the_listed_optima(public_data, every):
     for name in sorted(optima)[::every]:
         result = solve("cdcplp", public_data / f"cdcplp/{name}.dzn", workers=1)
         assert (result.status, result.objective) == ("optimal", int(optima[name])), name
+
+
+def test_a_small_run_loads_no_solver_that_it_does_not_call():
+    sample = ROOT / "plugins" / "cdcplp" / "samples" / "small.yaml"
+    script = (
+        f"import sys, lbbd_core; print(lbbd_core.solve('cdcplp', {str(sample)!r}).status, "
+        "*{'ortools', 'pandas', 'pyomo', 'highspy', 'openpyxl'}.intersection(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "optimal\n"

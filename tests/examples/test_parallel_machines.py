@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 
 import lbbd_core
 from lbbd_core import Budget, InputError, Outcome, Settings, Task
+from lbbd_core._engine.floor import floor_for
+from lbbd_core._masters.structure import Structure
 from lbbd_core.testing import assert_audit_passes
 from lbbd_examples.parallel_machines import Instance, Machine, ParallelMachines
 from lbbd_examples.parallel_machines.cuts import Analytic
@@ -177,3 +179,36 @@ def test_public_files_reach_their_published_optima(public_data, engine):
     rows = list(csv.DictReader((folder / "optima.csv").read_text().splitlines()))
     for row in [row for row in rows if not row["instance"].startswith("I_12")][20::70]:
         assert_proves(solve(folder / f"{row['instance']}.txt", engine=engine), int(row["optimum"]))
+
+
+def quick_jobs(seed, jobs=6, machines=2):
+    """Setups that break the triangle inequality, in units that may need rounding."""
+    rng, unit = random.Random(seed), (1, 1, 37)[seed % 3]
+
+    def row(least, most):
+        return tuple(rng.randint(least * unit, most * unit) for _ in range(jobs))
+
+    each = (Machine(row(1, 30), tuple(row(0, 40) for _ in range(jobs))) for _ in range(machines))
+    return Instance(tuple(each))
+
+
+def test_the_bound_from_walks_never_passes_the_optimum_and_is_often_close():
+    ratios = []
+    for seed in range(24):
+        instance = quick_jobs(seed, machines=2 + seed % 2) if seed < 16 else tiny_instance(seed)
+        optimum = min(length for _, length in solutions(instance))
+        floors = problem_of(instance).subproblem()._floors(instance.jobs, 0, 2 * optimum)
+        ratios.append(max(floors, default=0) / max(optimum, 1))
+    assert max(ratios) <= 1
+    assert sum(ratios[:16]) / 16 > 0.85
+
+
+def test_a_large_instance_gets_auto_and_the_walks_of_the_jobs_that_must_run(monkeypatch):
+    monkeypatch.setattr("lbbd_examples.parallel_machines.problem.LARGE", 0)
+    instance = quick_jobs(0)
+    result = solve(instance)
+    assert_proves(result, min(length for _, length in solutions(instance)))
+    assert result.settings["master"]["solver"] == "auto"
+    problem = problem_of(instance)
+    floor = floor_for(Structure(problem.master()._matrix, problem.subproblem()))
+    assert floor._needed() == [*instance.jobs]

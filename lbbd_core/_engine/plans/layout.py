@@ -18,7 +18,7 @@ SETTING, COST, PEAK, VALUE, FILL, ITEMS = range(6)
 a shared estimate. A ``SETTING`` of -1 means that they have to be worked out again."""
 
 RANDOM, PHASE, POSITION, WAITING, ASKED, ASKED_COUNT, TRUSTING, TOUCHED, STEPS, CYCLE = range(10)
-"""The counters, of which the first is the seed. ``ASKED`` is the block whose task Python has to answer, or -1."""
+"""The counters, the seed first. ``ASKED`` is the block whose task Python has to answer, or -1."""
 SCORE, LEAST, TARGET, NOISE, DELTA, TRIAL_SLACK = range(6)
 """The numbers. ``TARGET`` is the peak that no block should pass."""
 

@@ -44,6 +44,17 @@ class Data:
     def lanes(self) -> list[tuple[int, int]]:
         return [(i, j) for j in self.sites for i in self.trips[j]]
 
+    @property
+    def least_cost(self) -> float:
+        """Each client pays at least its cheapest lane, with its shares of a truck and a site."""
+        least = [math.inf] * len(self.demand)
+        for j in self.sites:
+            per_demand = self.fixed_cost[j] / max(self.capacity[j], 1)
+            for i, trip in self.trips[j].items():
+                shares = self.truck_cost * trip / self.range + per_demand * self.demand[i]
+                least[i] = min(least[i], self.costs[j][i] + shares)
+        return (1 - 1e-12) * math.fsum(cost for cost in least if cost < math.inf)
+
     @classmethod
     def of(cls, instance: Instance) -> Data:
         vehicle, sites, clients = instance.vehicle, instance.sites, instance.clients

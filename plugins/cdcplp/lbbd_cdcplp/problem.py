@@ -74,7 +74,7 @@ class PlantLocation(Problem[Instance]):
             from lbbd_cdcplp.masters.tabu import TabuMaster
 
             return TabuMaster(self.instance, self.data, self.settings)
-        return PyomoMaster(self, self._pyomo_model)
+        return PyomoMaster(self, self._pyomo_model, bound=self.data.least_cost)
 
     def _compact_master(self) -> Master:
         """The tight master on HiGHS, which the pattern master hands crowded instances over to."""

@@ -1,5 +1,6 @@
 """The generator follows the paper's recipe, and the commands around it."""
 
+import math
 from statistics import correlation, mean
 
 import pytest
@@ -7,9 +8,9 @@ from typer.testing import CliRunner
 
 from lbbd_cdcplp.commands import app
 from lbbd_cdcplp.formats import ReadOptions, read_instance
-from lbbd_cdcplp.generate import apply_recipe, generate
+from lbbd_cdcplp.generate import apply_recipe, generate, on_a_map
 from lbbd_cdcplp.instance import Vehicle
-from lbbd_core import InputError
+from lbbd_core import InputError, solve
 from tests.cdcplp.formats.cases import CLASSIC, EXPECTED, SAMPLES, YAML, saved
 
 
@@ -85,6 +86,24 @@ def test_synthetic_data_resembles_the_papers_base_files(public_data):
 def test_a_sample_is_what_the_command_on_its_first_line_makes(name):
     comment, _, text = (SAMPLES / name).read_text().partition("\n")
     assert command(*comment.split()[3:]) == text
+
+
+def test_a_map_has_round_trips_mostly_out_of_range_and_three_times_the_capacity(tmp_path):
+    command("generate", "--map", "--clients", 200, "--sites", 40, "--out", tmp_path / "map.json")
+    instance = read_instance(tmp_path / "map.json")
+    assert instance == on_a_map(200, 40) != on_a_map(200, 40, seed=1)
+    trips = [
+        2 * math.dist(c.position, s.position) for c in instance.clients for s in instance.sites
+    ]
+    assert flat(instance.distance) == flat(instance.cost) == pytest.approx(trips, abs=0.5001)
+    assert mean(trip <= 50 for trip in trips) < 0.35
+    ratio = sum(s.capacity for s in instance.sites) / sum(c.demand for c in instance.clients)
+    assert 2.9 < ratio < 3.2
+
+
+@pytest.mark.parametrize(("sites", "truck_range"), [(1, 50), (4, 3), (9, 1)])
+def test_a_map_has_a_plan_even_with_few_sites_or_a_short_range(sites, truck_range):
+    assert solve("cdcplp", on_a_map(12, sites, truck_range=truck_range)).status == "optimal"
 
 
 def test_generate_takes_a_classic_base(tmp_path):

@@ -64,3 +64,13 @@ def test_token_errors_name_the_line_and_the_value(tokens):
         tokens.end()
     with pytest.raises(InputError, match="line 3: m must be a whole number"):
         tokens.integer("m")
+
+
+def test_a_row_of_integers_is_read_however_they_are_written_and_names_a_bad_one(tmp_path):
+    (path := tmp_path / "rows").write_text("1 2\n3 4.0 +5 6\n7 80\n9 1x")
+    tokens, what = Tokens(path), "entry {}".format
+    assert (tokens.integers(3, what), tokens.integers(3, what)) == ([1, 2, 3], [4, 5, 6])
+    with pytest.raises(InputError, match=r"3.*entry 1 must be at most 79"):
+        tokens.integers(2, what, most=79)
+    with pytest.raises(InputError, match=r"4.*entry 1: expected a number, found '1x'"):
+        tokens.integers(2, what)

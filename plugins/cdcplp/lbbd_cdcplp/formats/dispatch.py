@@ -11,16 +11,21 @@ from lbbd_cdcplp.formats.classic import LAYOUTS, read_classic
 from lbbd_cdcplp.formats.native import read_native
 from lbbd_cdcplp.formats.native_writer import as_json, as_yaml
 from lbbd_cdcplp.formats.options import ReadOptions
-from lbbd_cdcplp.formats.tables.reader import read_tables
-from lbbd_cdcplp.formats.tables.writer import as_workbook, instance_tables, write_folder
 from lbbd_cdcplp.instance import Instance
 from lbbd_core import InputError
 from lbbd_core.files import Tokens, write_atomic
 
+
+def _read_tables(path: Path, options: ReadOptions) -> Instance:
+    from lbbd_cdcplp.formats.tables.reader import read_tables
+
+    return read_tables(path, options)
+
+
 _READERS: dict[str, Callable[[Path, ReadOptions], Instance]] = {
     "native": read_native,
     "dzn": read_minizinc,
-    "tables": read_tables,
+    "tables": _read_tables,
     **dict.fromkeys(LAYOUTS, read_classic),
 }
 _BY_SUFFIX = {
@@ -45,6 +50,8 @@ def read_instance(path: str | os.PathLike[str], options: ReadOptions | None = No
 
 def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
     """Write YAML, JSON or a workbook by the suffix, or a folder of CSV files if there is none."""
+    from lbbd_cdcplp.formats.tables.writer import as_workbook, instance_tables, write_folder
+
     path = Path(path)
     suffix = path.suffix.lower()
     if os.path.isdir(path) or not suffix:

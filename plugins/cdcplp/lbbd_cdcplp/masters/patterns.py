@@ -19,7 +19,7 @@ from lbbd_cdcplp.patterns.heuristic import Annealed, Tabu
 from lbbd_cdcplp.patterns.pricer import SitePricer
 from lbbd_cdcplp.tabu import TabuSearch, lane_costs_with_trucks
 from lbbd_cdcplp.variables import num_veh, p, x
-from lbbd_core import Cut, Domain, Master, Problem, Search, Var
+from lbbd_core import Cut, Domain, Master, MasterResult, Problem, Search, Var
 from lbbd_core.compiled import Bools, Floats, announcing
 from lbbd_core.patterns import Block, Blocks, Constraint, Node, PatternMaster, Point, Row
 
@@ -49,6 +49,14 @@ class SitePatterns(CompiledMaster, PatternMaster):
                 import_module("lbbd_cdcplp.annealing.search").load()
         if self._compact is not None:
             self._compact.load(notify)
+
+    def solve(self, search: Search) -> MasterResult:
+        search.report_bound(self._data.least_cost)
+        return super().solve(search)
+
+    def branch_and_check(self, search: Search) -> MasterResult:
+        search.report_bound(self._data.least_cost)
+        return super().branch_and_check(search)
 
     def decompose(self) -> Blocks:
         data = self._data

@@ -68,5 +68,9 @@ class Instance:
         return max((min(each, default=0) for each in ends), default=0)
 
     @property
+    def least_cost(self) -> int:
+        return sum(min(mode.cost for mode in job.modes) for job in self.jobs)
+
+    @property
     def horizon(self) -> int:
         return max((job.deadline for job in self.jobs), default=0)

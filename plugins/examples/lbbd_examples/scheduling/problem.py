@@ -66,7 +66,8 @@ class Scheduling(Problem[Instance]):
             from lbbd_examples.scheduling.monolith import Monolith
 
             return Monolith(self.instance, objective)
-        return PyomoMaster(self, self._assignment_model)
+        least = self.instance.least_cost if objective == "cost" else self.instance.least_makespan
+        return PyomoMaster(self, self._assignment_model, bound=least)
 
     def _assignment_model(self) -> Any:
         from lbbd_examples.scheduling.master import assignment_model
