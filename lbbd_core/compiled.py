@@ -21,7 +21,17 @@ from numba.core import event
 from numba.core.ccallback import CFunc
 from numpy.typing import NDArray
 
-__all__ = ["Bools", "Floats", "Ints", "announcing", "inner", "kernel", "sort_falling"]
+__all__ = [
+    "Bools",
+    "Floats",
+    "Ints",
+    "announcing",
+    "inner",
+    "kernel",
+    "random",
+    "random_bits",
+    "sort_falling",
+]
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.int64]

@@ -39,8 +39,8 @@ class Atlas:
         self._prices = prices = interests.prices(groups, self._duals)
         paid = np.bincount(table.position, table.entry * prices[table.row], len(blocks.costs))
         self._costs = blocks.costs - paid
-        sizes = np.abs(prices * table.lower).sum() + np.abs(paid).sum()
-        self._constant = float(prices @ table.lower - 1e-14 * sizes)
+        rounding = 1e-14 * (np.abs(prices * table.lower).sum() + np.abs(paid).sum())
+        self._constant = float(prices @ table.lower - rounding)
         self._regions = [self._region(own, -math.inf) for own in groups]
         self._solution: Floats | None = None
         self._lock = threading.Lock()
@@ -134,7 +134,7 @@ class Atlas:
         usual = max(float(np.abs(duals).mean()) if duals else 0.0, 1e-2 * part.typical_cost)
         start = WarmStart(np.array(duals), box=4 * self._scale / usual)
         decisions = (root.allowed[own], root.required[own], root.low[own], root.high[own])
-        node = Node(*decisions, (), start, bound, separations_left=0)
+        node = Node(*decisions, (), start, bound)
         region = Region(part, root, own, node, self._sizes[own], self._link.span)
         region.cap(2 * self._link.span)
         return region

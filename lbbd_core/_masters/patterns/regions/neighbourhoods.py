@@ -88,15 +88,7 @@ class Neighbourhoods:
         part = blocks.part(own, blocks.costs[at], rows, 0.0)
         allowed = root.allowed[own] & ~closed[blocks.choice[own]]
         start = WarmStart(root.start.duals[kept])
-        node = Node(
-            allowed,
-            root.required[own],
-            root.low[own],
-            root.high[own],
-            (),
-            start,
-            separations_left=0,
-        )
+        node = Node(allowed, root.required[own], root.low[own], root.high[own], (), start)
         region = _Neighbourhood(part, root, own, node, self._sizes[own], self._link.span)
         region.begin(self._link, solution, at, self._link.cutoff() - float(blocks.costs @ outside))
         return region

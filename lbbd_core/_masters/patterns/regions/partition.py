@@ -14,7 +14,6 @@ MARGIN = 0.35
 GUESTS = 0.5
 """For each choice of its own, a region's LP has this many rows for those of its neighbours."""
 
-
 OPENING = 0.1
 """An item's toll includes this share of what it costs to use its block at all."""
 
@@ -36,8 +35,10 @@ class Interests:
         self._liking = liking * blocks.is_choice / liking.sum(axis=0)
 
     def groups(self, most: float) -> list[Ints]:
-        """Join the closest two, as long as they want at most ``most`` choices together."""
-        liking = self._liking
+        """Join the closest two, as long as they want at most ``most`` choices together. Blocks
+        without items begin in the first group."""
+        has_items = self._blocks.has_items
+        liking, joined = self._liking[has_items], np.zeros(len(has_items), np.int64)
         group, size, shared = np.arange(len(liking)), liking.sum(axis=1), liking @ liking.T
         while (fits := np.triu(size[:, None] + size <= most, 1)).any():
             closeness = np.where(fits, shared / (np.outer(size, size) + 1e-9), -1.0)
@@ -45,7 +46,8 @@ class Interests:
             shared[a] += shared[b]
             shared[:, a] += shared[:, b]
             size[a], size[b], group[group == b] = size[a] + size[b], np.inf, a
-        return [np.flatnonzero(group == number) for number in np.unique(group)]
+        joined[has_items] = group
+        return [np.flatnonzero(joined == number) for number in np.unique(joined)]
 
     def share(self, own: Ints) -> Floats:
         """By linking row, how far a choice belongs to these blocks."""

@@ -23,7 +23,7 @@ from lbbd_examples.parallel_machines.solution import (
 from lbbd_examples.parallel_machines.variables import makespan, x
 
 LARGE = 20_000
-"""Pairs of jobs, on all machines together."""
+"""Pairs of jobs, on all machines together, beyond which `neighbours` gives way too."""
 
 
 class ParallelMachines(Problem[Instance]):
