@@ -41,7 +41,9 @@ class Mirror:
         self.highs.changeColsCost(count, np.arange(count), cost[:count])
         if not first:
             basis, basic = highspy.HighsBasis(), set(lp._basis.column.tolist())
-            basis.col_status = [Status.kBasic if k in basic else Status.kLower for k in range(count)]
+            basis.col_status = [
+                Status.kBasic if k in basic else Status.kLower for k in range(count)
+            ]
             basis.row_status = [Status.kLower] * lp.rows
             self.highs.setBasis(basis)
         self.count, started = count, time.perf_counter()

@@ -212,3 +212,22 @@ def test_a_large_instance_gets_auto_and_the_walks_of_the_jobs_that_must_run(monk
     problem = problem_of(instance)
     floor = floor_for(Structure(problem.master()._matrix, problem.subproblem()))
     assert floor._needed() == [*instance.jobs]
+
+
+@pytest.mark.parametrize("needed", [[0], [1, 3], [0, 2, 4, 5]])
+def test_the_walks_hold_where_only_some_jobs_must_run(needed):
+    for seed in range(12):
+        instance = quick_jobs(seed) if seed % 2 else tiny_instance(seed, jobs=6)
+        choices = [(0, 1) if j in needed else (0, 1, None) for j in instance.jobs]
+        lengths = [
+            {jobs: shortest(machine, jobs) for jobs in [(), *subsets(instance.jobs)]}
+            for machine in instance.machines
+        ]
+        optimum = min(
+            max(
+                own[tuple(j for j, at in enumerate(to) if at == i)] for i, own in enumerate(lengths)
+            )
+            for to in product(*choices)
+        )
+        floors = problem_of(instance).subproblem()._floors(needed, 0, 3 * optimum + 5)
+        assert max(floors) <= optimum

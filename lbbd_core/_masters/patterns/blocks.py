@@ -99,6 +99,11 @@ class Blocks:
         self.linking = RowTable().extended(row.scaled() for row in rows)
         self._find_choices()
 
+    @property
+    def bulk(self) -> float:
+        """From 0 to 1, by the number of items. Searches for solutions scale their patience by it."""
+        return min(self.first_level / 30_000, 1.0)
+
     def split(self, flat: Any) -> tuple[Any, Any]:
         """Views of a flat vector's items and levels."""
         items, levels = self._shapes

@@ -30,8 +30,8 @@ ROUND_EVERY = 4
 STEP = 0.02
 """The work that a heuristic's step counts for."""
 
-WORK_PER_GAP, MOST_GAP = 1000, 0.02
-"""On a large problem, ``take_over`` waits for this much work, times the relative gap."""
+MOST_WAIT, WIDE_GAP = 20.0, 0.02
+"""The work that ``take_over`` waits for, on the largest problems with a gap as wide as this."""
 
 
 class Heuristic:
@@ -119,8 +119,10 @@ class Worker:
         )
 
     def _has_waited(self) -> bool:
-        large = len(self.lagrangian.blocks.is_choice) >= LARGE
-        return not large or self._work >= WORK_PER_GAP * min(self.link.gap, MOST_GAP)
+        blocks = self.lagrangian.blocks
+        if len(blocks.is_choice) < LARGE:
+            return True
+        return self._work >= MOST_WAIT * blocks.bulk**1.5 * min(self.link.gap / WIDE_GAP, 1)
 
     def _owes_a_step(self) -> bool:
         """The last workers take as much of the heuristic's share as they can."""

@@ -25,24 +25,28 @@ def rising_bounds(
 ) -> Iterator[int]:
     """The best bound so far, after each round of the volume algorithm. ``numbers`` says which of
     the ``count`` needed items each of a key's own is, and has ``count`` for any other."""
+    never = (most + 1) * (MOST_TICKS + 1)
+    steps = [np.where(np.eye(len(own), dtype=bool), never, own)[:, :-1] for own in steps]
+    prices = np.full(count + 1, float(most))
+    for own, at in zip(steps, numbers, strict=True):
+        np.minimum.at(prices, at, own.min(axis=0) + 0.5)
+    prices[-1] = 0.0
+    most = min(most, max(3 * least, int(4 * prices.sum() / len(steps))))
     unit = most // MOST_TICKS + 1
-    ticks = [own // unit + MOST_TICKS * 2 * np.eye(len(own), dtype=np.int64) for own in steps]
-    if min(own[:, :-1].min(initial=1) for own in ticks) == 0:  # a walk could go round for ever
-        return
-    keys = [(own, own[:, :-1].argsort(axis=1), at) for own, at in zip(ticks, numbers, strict=True)]
-    prices = np.full(count + 1, float(MOST_TICKS))
-    for own, _, at in keys:
-        np.minimum.at(prices, at, own[:, :-1].min(axis=0))
-    prices[-1], width = 0.0, max(map(len, ticks))
-    value, before = np.empty((MOST_TICKS + 1, width, 2)), np.empty((MOST_TICKS + 1, width, 2), int)
-    time, end, stride, idle = least // unit, most // unit, 0.05, 0
+    # A step of no time would let a walk go round for ever. It takes a tick, which is given back.
+    grace = max(int((own.min(axis=0) < unit).sum()) for own in steps)
+    ticks = [np.maximum(own // unit, 1) for own in steps]
+    keys = [(own, own.argsort(axis=1), at) for own, at in zip(ticks, numbers, strict=True)]
+    time, end, stride, idle = least // unit + grace, most // unit + grace, 0.05, 0
+    shape = end + 1, max(map(len, ticks)), 2
+    value, before = np.empty(shape), np.empty(shape, np.int64)
     best, lack, mean = prices, -np.inf, np.zeros(count + 1)
     while idle < PATIENCE and time <= end:
         limit = min(time + 1 + time // (4 if lack == -np.inf else 40), end)
         earned, visits = np.zeros(limit + 1), np.zeros(count + 1)
         for own, nearest, at in keys:
             _best_walks(own, nearest, prices[at], at, time, value, before, earned, visits)
-        short = 1 - earned / prices.sum()
+        short = (prices.sum() - earned) / (prices.sum() or 1.0)
         idle, wanted = idle + 1, np.append(1 - visits[:-1], 0.0)
         mean += (wanted - mean) * (0.1 if lack > -np.inf else 1.0)
         if refuted := int((short[time:] > 1e-9).sum()):
@@ -53,7 +57,7 @@ def rising_bounds(
         else:
             stride = max(stride * 0.93, 1e-3)
         prices = np.maximum(best + stride * best.mean() * mean / (mean.std() + 1e-9), 0.0)
-        yield time * unit
+        yield (time - grace) * unit
 
 
 @kernel

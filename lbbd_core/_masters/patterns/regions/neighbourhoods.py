@@ -17,7 +17,7 @@ WORK = 0.4
 
 SHARE, PATIENCE = 0.4, 4.0
 """Their share of a worker's search halves once they have had this much work since the incumbent
-last changed."""
+last changed, or less on a smaller problem."""
 
 
 class Neighbourhoods:
@@ -37,9 +37,8 @@ class Neighbourhoods:
     def share(self) -> float:
         if (solution := self._link.solution()) is not self._solution:
             self._solution, self._since = solution, self.work
-        return (
-            0.0 if solution is None else SHARE / (1 + ((self.work - self._since) / PATIENCE) ** 2)
-        )
+        idle = (self.work - self._since) / (PATIENCE * self._worker.blocks.bulk)
+        return 0.0 if solution is None else SHARE / (1 + idle**2)
 
     def step(self) -> None:
         solution = self._link.solution()

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 FIRST_STEPS = 20
 """The most that the annealing gets before the root, to find a first plan."""
 
-PATIENCE = 500
-"""Steps without a better plan, after which the annealing's share of the time has halved."""
+LANES_PER_STEP, MOST_PATIENCE = 100, 500
+"""The annealing's share halves after a step without success for so many lanes, or so many steps."""
 
 
 class Tabu(Heuristic):
@@ -64,6 +64,8 @@ class Annealed(Tabu):
     def __init__(self, annealing: Annealing, instance: Instance, *parts: Any) -> None:
         super().__init__(*parts)
         self._annealing, self._instance, self._last_success = annealing, instance, 0
+        lanes = len(instance.clients) * len(instance.sites)
+        self._patience = min(lanes / LANES_PER_STEP, MOST_PATIENCE)
 
     def begin(self) -> None:
         self._annealing.begin()
@@ -90,7 +92,7 @@ class Annealed(Tabu):
         annealing.step()
         if self._share(annealing):
             self._last_success = annealing.steps
-        idle = (annealing.steps - self._last_success) / max(PATIENCE, self._last_success)
+        idle = (annealing.steps - self._last_success) / max(self._patience, self._last_success)
         self.share = max(0.5 / (1 + idle**2), 0.1)
         if self._search.incumbent is None:
             super().step()
