@@ -35,7 +35,7 @@ class Mirror:
         first, count = self.count, lp._count
         new, entries = count - first, slice(start[first], start[count])
         self.highs.addCols(
-            new, cost[first:count], np.zeros(new), np.full(new, np.inf), entries.stop - entries.start,
+            new, cost[first:count], np.zeros(new), np.full(new, np.inf), len(row[entries]),
             start[first:count] - start[first], row[entries], entry[entries],
         )  # fmt: skip
         self.highs.changeColsCost(count, np.arange(count), cost[:count])

@@ -101,7 +101,7 @@ class Blocks:
 
     @property
     def bulk(self) -> float:
-        """From 0 to 1, by the number of items. Searches for solutions scale their patience by it."""
+        """From 0 to 1, by the number of items. Heuristics scale their patience by it."""
         return min(self.first_level / 30_000, 1.0)
 
     def split(self, flat: Any) -> tuple[Any, Any]:

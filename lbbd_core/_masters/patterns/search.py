@@ -122,7 +122,8 @@ class Worker:
         blocks = self.lagrangian.blocks
         if len(blocks.is_choice) < LARGE:
             return True
-        return self._work >= MOST_WAIT * blocks.bulk**1.5 * min(self.link.gap / WIDE_GAP, 1)
+        patience: float = MOST_WAIT * blocks.bulk**1.5 * min(self.link.gap / WIDE_GAP, 1)
+        return self._work >= patience
 
     def _owes_a_step(self) -> bool:
         """The last workers take as much of the heuristic's share as they can."""
