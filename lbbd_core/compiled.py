@@ -50,22 +50,21 @@ def kernel(function: F) -> F:
     try:
         # Numba notices a change only in a kernel's own file, so the cache's name covers the others.
         function.__qualname__ += f"_{_digest(function.__module__)}"
-        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-        return cast(F, _quick_to_load(compiled, function.__module__))
+        return cast(F, _quick_to_load(numba.njit(cache=True, nogil=True, **_OPTIONS)(function)))
     except (OSError, RuntimeError):  # there is no file, or no folder to cache in
         return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
 
 
-def _quick_to_load(compiled: Any, module: str) -> Any:
-    """Before it reads its cache, Numba loads all that it needs for compiling. That takes longer
-    than most small runs, and the bundled kernels are tested to link without it."""
-    stored, bundled = getattr(compiled, "_cache", None), ("lbbd_core.", "lbbd_cdcplp.")
-    if hasattr(stored, "_load_overload") and module.startswith(bundled):
+def _quick_to_load(compiled: Any) -> Any:
+    """Before it reads its cache, Numba loads all that it needs for compiling, which takes longer
+    than most small runs. Code on plain arrays that allocates nothing links without it."""
+    stored: Any = getattr(compiled, "_cache", None)
 
-        def load(signature: Any, context: Any, stored: Any = stored) -> Any:
-            with suppress(OSError):
-                return stored._load_overload(signature, context)
+    def load(signature: Any, context: Any) -> Any:
+        with suppress(OSError):
+            return stored._load_overload(signature, context)
 
+    if hasattr(stored, "_load_overload"):
         compiled._cache.load_overload = load
     return compiled
 
@@ -93,7 +92,7 @@ def addressable(function: Callable[[Any, Any, int, int, Any], int]) -> int | Non
         function.__qualname__ += f"_{_digest(function.__module__)}"
         compiled = CFunc(function, (signature.args, signature.return_type), {}, options)
         compiled.enable_caching()
-        _quick_to_load(compiled, function.__module__).compile()
+        _quick_to_load(compiled).compile()
         _alive.append(compiled)
     except (OSError, RuntimeError):
         _alive.append(numba.cfunc(signature, **options)(function))
