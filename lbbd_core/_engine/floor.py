@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from typing import Any, cast
 
 from lbbd_core._engine.race.master import Contestant
@@ -39,13 +38,12 @@ class Floor(Master):
 
     def solve(self, search: Search) -> MasterResult:
         run, matrix = cast(Contestant, search), self._structure.matrix
-        while run.incumbent is None and not run.budget.expired():
-            run.pause()
-            time.sleep(0.005)
-        if self._spent or run.incumbent is None:
+        if self._spent:
             return MasterResult()
-        most = run.incumbent.values.get(matrix.keys[self._column], 0)
-        least = max(matrix.domains[self._column].lower, 0)
+        lower, upper, _ = matrix.domains[self._column]
+        least, most = max(lower, 0), min(upper, 1e12)
+        if run.incumbent is not None:
+            most = run.incumbent.values.get(matrix.keys[self._column], most)
         for bound in self._subproblem._floors(self._needed(), math.floor(least), math.ceil(most)):
             run.report_bound(matrix.from_solver(matrix.costs[self._column] * min(bound, most)))
             run.pause()

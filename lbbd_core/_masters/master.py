@@ -32,7 +32,7 @@ class PyomoMaster(Master):
     highest first) and ``model.lazy`` (constraints to keep out of the LP until they are broken).
     """
 
-    _bound: float | None = None
+    _first_bound: float | None = None
 
     def __init__(
         self, problem: Problem[Any], build: Callable[[], Any], *, bound: float | None = None
@@ -43,7 +43,7 @@ class PyomoMaster(Master):
                 f"model, not a {type(build).__name__}; leave out the call's brackets"
             )
         self._problem = problem
-        self._build, self._bound = build, bound
+        self._build, self._first_bound = build, bound
         self._choice = choose(problem.settings)
         self._check_improving = problem.settings.master.check_improving
         self._cut_rows: list[Row] = []

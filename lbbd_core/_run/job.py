@@ -84,7 +84,8 @@ class Job:
         settings, registry = configuration.settings, configuration.registry
         try:
             self.problem = load_problem(configuration)
-            settings = self._unless_whole(getattr(self.problem, "settings", settings))
+            own = getattr(self.problem, "settings", None)  # it may have fitted them to the instance
+            settings = self._unless_whole(own if isinstance(own, Settings) else settings)
             whole = settings.master.model == "whole" and "whole" not in self.problem.models
             self.master: Master = Whole(self.problem) if whole else self._part("master", Master)
         except InputError as error:  # a plugin knows the setting, but not which file gave it
@@ -219,8 +220,8 @@ class Job:
         state.message = why_infeasible(self.problem)
         if state.message is not None:
             state.report_bound(self.problem.sense.worst)
-        elif isinstance(self.master, PyomoMaster) and self.master._bound is not None:
-            state.report_bound(self.master._bound)
+        elif isinstance(self.master, PyomoMaster) and self.master._first_bound is not None:
+            state.report_bound(self.master._first_bound)
         if not state.budget.expired():
             first = self.problem.first_solution(state.budget)
             if first is not None:
