@@ -209,6 +209,8 @@ def test_a_large_instance_gets_auto_and_the_walks_of_the_jobs_that_must_run(monk
     result = solve(instance)
     assert_proves(result, min(length for _, length in solutions(instance)))
     assert result.settings["master"]["solver"] == "auto"
+    with_options = solve(instance, master={"options": {"separating/maxrounds": 0}})
+    assert_proves(with_options, result.objective)
     problem = problem_of(instance)
     floor = floor_for(Structure(problem.master()._matrix, problem.subproblem()))
     assert floor._needed() == [*instance.jobs]

@@ -38,9 +38,10 @@ class ParallelMachines(Problem[Instance]):
     }
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
-        """A large instance gets ``auto`` for its tree, unless a solver is named."""
+        """A large instance gets ``auto`` for its tree, unless a solver or its options are given."""
         master, pairs = settings.master, len(instance.machines) * len(instance.jobs) ** 2
-        if pairs > LARGE and settings.engine == "branch-and-check" and master.solver is None:
+        unchosen = master.solver is None and not master.options
+        if pairs > LARGE and settings.engine == "branch-and-check" and unchosen:
             seconds = master.suggestion_seconds or 0.1
             master = master.model_copy(update={"solver": "auto", "suggestion_seconds": seconds})
         super().__init__(instance, settings.model_copy(update={"master": master}))
