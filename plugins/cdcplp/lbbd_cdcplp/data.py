@@ -7,6 +7,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from itertools import accumulate
 
 from lbbd_cdcplp.instance import Instance
@@ -44,7 +45,7 @@ class Data:
     def lanes(self) -> list[tuple[int, int]]:
         return [(i, j) for j in self.sites for i in self.trips[j]]
 
-    @property
+    @cached_property
     def least_cost(self) -> float:
         """Each client pays at least its cheapest lane, with its shares of a truck and a site."""
         least = [math.inf] * len(self.demand)
