@@ -176,3 +176,6 @@ class Subproblem(ABC):
 
     def load(self) -> None:
         """Import libraries and compile kernels. It runs before the clock starts."""
+
+    def _load_spares(self) -> None:
+        """What few tasks need, and ``load`` leaves out. No task's own limit should pay for it."""

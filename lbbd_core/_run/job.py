@@ -241,6 +241,8 @@ class Job:
         timer.start()
         try:
             self.subproblem.load()
+            if self.problem.settings.subproblem_time_limit is not None:
+                self.subproblem._load_spares()
         finally:
             timer.cancel()
 

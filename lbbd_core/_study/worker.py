@@ -18,7 +18,6 @@ from lbbd_core._study.plan import without_paths
 from lbbd_core._workers import hardware
 from lbbd_core._workers.serve import tell
 from lbbd_core._workers.threads import left_behind
-from lbbd_core.subproblems._ready import Ready
 
 MOST_GROWTH_MB = 50
 """What a worker may keep from earlier runs. More would show in the next run's peak."""
@@ -63,8 +62,7 @@ def _run(order: Order) -> Record:
             "seed": order.entry.seed,
         }
         job = Job(Configuration([Layer(data) for data in (*layers, last)]))
-        if isinstance(job.subproblem, Ready):  # or the first run that needs them would pay for all
-            job.subproblem._load_spares()
+        job.subproblem._load_spares()  # or the first run that needs them would pay for all
         result = job.solve([_clock])
         failure = None
     except (Exception, SystemExit) as error:

@@ -100,9 +100,6 @@ class Ready(Subproblem):
     def _test(self, key: Any) -> Test | None:
         return None
 
-    def _load_spares(self) -> None:
-        """What few tasks need, and ``load`` leaves out."""
-
     def _load_floors(self) -> None:
         for _ in self._floors([*self._positions][:1], 0, 0):
             break
