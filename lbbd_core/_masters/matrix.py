@@ -82,7 +82,7 @@ class Matrix:
     def rebuilt(
         self, domains: Mapping[Var, Domain], rows: Iterable[Row], costs: Mapping[int, float]
     ) -> Matrix:
-        """With further columns and rows, for cuts from duals."""
+        """With other columns and rows, as for cuts from duals."""
         more: dict[str, Any] = {"priorities": self.priorities, "left_out": self._left_out}
         larger = Matrix(
             domains,

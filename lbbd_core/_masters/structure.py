@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +13,7 @@ from lbbd_core._masters.matrix import Matrix
 from lbbd_core._model.algebra import Var
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.subproblem import Subproblem
+from lbbd_core.subproblems._models import AUXILIARY
 
 FRUITLESS = 3
 """Variables of one family that show no new task, after which the family is given up."""
@@ -20,6 +22,22 @@ FRUITLESS = 3
 class Structure:
     def __init__(self, matrix: Matrix, subproblem: Subproblem) -> None:
         self.matrix, self.subproblem = matrix, subproblem
+
+    def without_auxiliaries(self) -> Structure:
+        """It lacks the variables that only serve a ready relaxation, and all rows with them."""
+        matrix = self.matrix
+        kept = [c for c, var in enumerate(matrix.keys) if not var.name.startswith(AUXILIARY)]
+        if len(kept) == len(matrix.keys):
+            return self
+        place = {column: number for number, column in enumerate(kept)}
+        rows = (
+            replace(row, columns=[place[c] for c in row.columns])
+            for row in matrix.rows
+            if all(c in place for c in row.columns)
+        )
+        costs = {place[c]: cost for c, cost in matrix.own_costs.items()}
+        domains = {matrix.keys[c]: matrix.domains[c] for c in kept}
+        return Structure(matrix.rebuilt(domains, rows, costs), self.subproblem)
 
     @cached_property
     def items(self) -> dict[Any, dict[Any, int]]:

@@ -7,6 +7,9 @@ from typing import Any
 
 from lbbd_core._model.algebra import Var
 
+AUXILIARY = "lbbd_auxiliary"
+"""Begins the name of variables that a relaxation adds, and that no solution needs."""
+
 LARGEST_COEFFICIENT = 10**5
 """Beyond this a solver's tolerance could hide a whole unit, so rows are scaled and rounded down."""
 

@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 import lbbd_core
 from lbbd_core import Budget, InputError, Outcome, Settings, Task
 from lbbd_core._engine.floor import floor_for
+from lbbd_core._engine.plans.reinsertion import Reinsertion
+from lbbd_core._masters.patterns.decomposition import decompose
 from lbbd_core._masters.structure import Structure
 from lbbd_core.testing import assert_audit_passes
 from lbbd_examples.parallel_machines import Instance, Machine, ParallelMachines
@@ -214,6 +216,19 @@ def test_a_large_instance_gets_auto_and_the_walks_of_the_jobs_that_must_run(monk
     problem = problem_of(instance)
     floor = floor_for(Structure(problem.master()._matrix, problem.subproblem()))
     assert floor._needed() == [*instance.jobs]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_annealing_alone_finds_the_optimum_under_the_neighbours_relaxation(seed):
+    instance = quick_jobs(seed)
+    problem = problem_of(instance)
+    whole = Structure(problem.master()._matrix, problem.subproblem())
+    plain = whole.without_auxiliaries()
+    assert len(plain.matrix.keys) < len(whole.matrix.keys)
+    search = Reinsertion(decompose(plain), plain.subproblem, None, 0)
+    for _ in range(20):
+        search.advance(Budget())
+    assert search.least == min(length for _, length in solutions(instance))
 
 
 @pytest.mark.parametrize("needed", [[0], [1, 3], [0, 2, 4, 5]])

@@ -45,7 +45,8 @@ class Improver(Master):
         self._repaired: Candidate | None = None
         self._followed: Incumbent | None = None
         self._proposed, self._usual_glance = math.inf, GLANCE
-        self._spent = {self._reinsert: 0.0, self._repair: 0.0, self._free_keys: 0.5}
+        self._spent = dict.fromkeys((self._reinsert, self._reopen, self._repair), 0.0)
+        self._spent[self._free_keys] = 0.5
         self._run: Contestant
 
     def add_cut(self, cut: Cut) -> None:
@@ -68,7 +69,7 @@ class Improver(Master):
                 continue
             before, started = run.incumbent, run.runner.seconds
             method()
-            weight = 10 if method == self._repair else 1
+            weight = {self._repair: 10, self._reopen: 3}.get(method, 1)
             self._spent[method] += weight * (run.runner.seconds - started)
             if run.incumbent is not before:
                 self._spent[method] *= 0.7
@@ -81,7 +82,9 @@ class Improver(Master):
             return self._explores and run.incumbent is not None
         if self._reinsertion is None:
             return False
-        if method == self._reinsert:
+        if method == self._reopen and self._reinsertion.reopening is None:
+            return False
+        if method in (self._reinsert, self._reopen):
             return self._explores or run.incumbent is None
         fresh = run.checker.last_failed is not self._repaired
         return self._repairs and fresh and self._proposed < math.inf
@@ -89,7 +92,7 @@ class Improver(Master):
     @cached_property
     def _reinsertion(self) -> Reinsertion | None:
         try:
-            blocks = decompose(self._structure)
+            blocks = decompose(self._structure.without_auxiliaries())
         except InputError:
             return None
         if not blocks.split(blocks.upper)[0].any():
@@ -122,6 +125,15 @@ class Improver(Master):
         reinsertion = self._reinsertion
         assert reinsertion is not None
         reinsertion.start(near, follow)
+        self._finish_step(reinsertion)
+
+    def _reopen(self) -> None:
+        assert self._reinsertion is not None
+        if self._reinsertion.reopen():
+            self._followed = self._run.incumbent
+            self._finish_step(self._reinsertion)
+
+    def _finish_step(self, reinsertion: Reinsertion) -> None:
         while not reinsertion.between_steps and not self._run.budget.expired():
             reinsertion.advance(self._run.budget, one_step=True)
         self._propose()

@@ -10,11 +10,13 @@ import numpy as np
 from lbbd_core._engine.plans import layout
 from lbbd_core._engine.plans.annealing import RUINING, anneal, restart
 from lbbd_core._engine.plans.layout import ASKED, ASKED_COUNT, BEST, LEAST, TRUSTING, Layouts
+from lbbd_core._engine.plans.reopening import reopening_for
 from lbbd_core._engine.plans.tariff import tariff_of
 from lbbd_core._masters.patterns.blocks import Block, Blocks
 from lbbd_core._masters.patterns.exact_lp import solve_exactly
 from lbbd_core._masters.patterns.held import tests_for
 from lbbd_core._masters.patterns.kernels.holding import remember
+from lbbd_core._masters.patterns.openings import Openings
 from lbbd_core._model.algebra import Domain, Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
@@ -46,6 +48,7 @@ class Reinsertion:
         paid = self._open_levels & (blocks.costs != 0)
         cheapest = np.where(blocks.costs < 0, blocks.upper, blocks.lower)
         self._offset = blocks.offset + float(blocks.costs[paid] @ cheapest[paid])
+        self.reopening = reopening_for(blocks, self._tariff, seed)
         self.start(Candidate({}), follow=True)
 
     @property
@@ -63,6 +66,13 @@ class Reinsertion:
         taken[self._blocks.positions(filter(self._blocks.has, near))] = True
         items = self._blocks.split(taken)[0][: len(self._levels)]
         restart(self._tariff, self._layouts, items, np.inf if follow else 0.0)
+
+    def reopen(self) -> bool:
+        """Look for other blocks to open, and say whether it goes on from some."""
+        taken = self.reopening.step() if self.reopening else None
+        if taken is not None:
+            restart(self._tariff, self._layouts, taken, np.inf)
+        return taken is not None
 
     def advance(self, budget: Budget, one_step: bool = False) -> None:
         counters, tests, sign = self._layouts.counters, self._tests, self._subproblem.sense.value
@@ -128,5 +138,6 @@ class _Anything(Subproblem):
 
 @cache
 def call_kernels() -> None:
+    Openings(np.ones((1, 1)), np.ones(1), np.ones(1), np.ones(1), 0)
     blocks = Blocks([Block(0, [Var("x")])], {Var("x"): -1}, lambda _: Domain(0, 1, True))
     Reinsertion(blocks, _Anything(), lambda _: Outcome.feasible(None), 0).advance(Budget(), True)

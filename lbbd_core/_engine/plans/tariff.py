@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd_core._masters.patterns.blocks import Blocks
+from lbbd_core._masters.patterns.rows import Row
 from lbbd_core._model.subproblem import Subproblem
 from lbbd_core.compiled import Bools, Floats, Ints
 
@@ -58,6 +59,8 @@ def tariff_of(blocks: Blocks, subproblem: Subproblem) -> tuple[Tariff, Floats]:
     cost = np.full(levels.shape[:2], np.inf)
     for j, own in enumerate(settings):
         levels[j, : len(own)], cost[j, : len(own)] = own, own @ level_costs[j]
+    forced = blocks.lower > 0
+    forced[[row.positions[0] for row in blocks.inner if _forces(blocks, row)]] = True
     weight, misfit, room = _rows(blocks, levels, cost, width)
     order = np.argsort(cost, axis=1, kind="stable")[
         :, : max(np.isfinite(cost).sum(axis=1).max(), 1)
@@ -70,6 +73,7 @@ def tariff_of(blocks: Blocks, subproblem: Subproblem) -> tuple[Tariff, Floats]:
         1e-3, 1
     )
     unit_of, first, block, item, needed = _units(blocks, keys)
+    needed[unit_of[blocks.split(forced)[0][:keys] & (unit_of >= 0)]] = True
     prohibitive = 10 * float(np.abs(blocks.costs).max() + blocks.typical_cost) * keys
     tariff = Tariff(
         item_costs[:keys].copy(), size, weight, misfit, cost, room,
@@ -81,6 +85,11 @@ def tariff_of(blocks: Blocks, subproblem: Subproblem) -> tuple[Tariff, Floats]:
     return tariff, levels
 
 
+def _forces(blocks: Blocks, row: Row) -> bool:
+    """Whether it only says that an item is taken, as for one that has a single place."""
+    return len(row.positions) == 1 and row.positions[0] < blocks.first_level and row.lower > 0
+
+
 def _rows(blocks: Blocks, levels: Floats, cost: Floats, width: int) -> tuple[Floats, Bools, Floats]:
     """A setting that breaks a row without any item gets an infinite cost."""
     keys, settings, depth = levels.shape
@@ -89,7 +98,7 @@ def _rows(blocks: Blocks, levels: Floats, cost: Floats, width: int) -> tuple[Flo
     for row in blocks.inner:
         j, is_item = blocks.block_of[row.positions[0]], row.positions < blocks.first_level
         own = (row.positions[~is_item] - blocks.first_level) % depth
-        if j >= keys or depth - 1 in own:
+        if j >= keys or depth - 1 in own or _forces(blocks, row):
             continue
         room = levels[j][:, own] @ row.coefficients[~is_item] - row.lower + 1e-9
         items, weights = row.positions[is_item] % width, -row.coefficients[is_item]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from lbbd_core.subproblems._models import add, new_rows, weighted
+from lbbd_core.subproblems._models import AUXILIARY, add, new_rows, weighted
 from lbbd_core.subproblems._sequences.machine import Machine
 
 Columns = Mapping[Any, Mapping[Any, Any]]
@@ -18,7 +18,7 @@ Columns = Mapping[Any, Mapping[Any, Any]]
 def by_neighbours(model: Any, machines: Mapping[Any, Machine], columns: Columns) -> dict[Any, Any]:
     """Every item but the first has one item before it, and every item but the last one after it.
     It is a relaxation since items may still form loops of their own."""
-    follows = add(model, "follows", pyo.VarList(bounds=(0, 1)))
+    follows = add(model, f"{AUXILIARY}_follows", pyo.VarList(bounds=(0, 1)))
     rows, lengths = new_rows(model, "one_neighbour_on_each_side"), {}
     for key, own in columns.items():
         x = {machines[key].numbers[item]: column for item, column in own.items()}

@@ -22,8 +22,8 @@ from lbbd_examples.parallel_machines.solution import (
 )
 from lbbd_examples.parallel_machines.variables import makespan, x
 
-LARGE = 20_000
-"""Pairs of jobs, on all machines together, beyond which `neighbours` gives way too."""
+LARGE = 1500
+"""Pairs of jobs, on all machines together, beyond which a tree alone finds poor schedules."""
 
 
 class ParallelMachines(Problem[Instance]):
