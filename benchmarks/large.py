@@ -14,7 +14,7 @@ from lbbd_cdcplp.formats import write_instance
 from lbbd_cdcplp.generate import on_a_map
 from lbbd_core.study import compare
 
-SIZES, SEEDS = ((200, 40), (400, 80), (1000, 100)), (11, 12, 13)
+SIZES, SEEDS = ((200, 40), (400, 80), (1000, 100)), (21, 22, 23)
 
 
 def maps(folder, data):

@@ -10,10 +10,11 @@ from lbbd_cdcplp.generate import on_a_map
 from lbbd_cdcplp.kernels.arrays import arrays_of
 from lbbd_cdcplp.masters import patterns
 from lbbd_cdcplp.masters.patterns import SitePatterns
+from lbbd_cdcplp.patterns.pricer import SitePricer
 from lbbd_cdcplp.plan import fleets_from, make_plan
 from lbbd_cdcplp.problem import PlantLocation
 from lbbd_core import hookimpl, solve
-from lbbd_core.patterns import Heuristic
+from lbbd_core.patterns import Heuristic, Node
 from tests.cdcplp.oracle import KINDS, assert_right, small_instance
 from tests.cdcplp.test_fast import by_compact_master, medium_instance
 from tests.core.patterns.large import as_if_large
@@ -47,6 +48,20 @@ def test_the_regions_bound_stays_below_the_compact_optimum(seeds, exploring, mon
                 assert max(finite) <= expected.objective + 1e-6
                 risen += finite[-1] > finite[0]
     assert risen
+
+
+def test_a_site_that_has_to_serve_a_client_is_priced_with_it():
+    arrays = arrays_of(Data.of(on_a_map(8, 3)))
+    allowed = np.isfinite(arrays.cost)
+    required, (site, client) = np.zeros_like(allowed), np.argwhere(allowed)[0]
+    required[site, client] = True
+    high = np.column_stack([np.ones(3), arrays.fleet])
+    pricer = SitePricer(arrays, np.zeros(1, bool))
+    node = pricer.tightened(Node(allowed, required, 0 * high, high, (), None))
+    levels = np.column_stack([arrays.fixed_cost, np.full(3, arrays.truck_cost)])
+    least = pricer.price(node, arrays.cost, levels, np.full(3, 1e9), 10**6).least
+    alone = arrays.fixed_cost[site] + arrays.truck_cost + arrays.cost[site, client]
+    assert least == pytest.approx(np.where(np.arange(3) == site, alone, 0))
 
 
 @pytest.mark.parametrize("seed", range(3))

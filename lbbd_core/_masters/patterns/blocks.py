@@ -81,8 +81,8 @@ class Blocks:
 
         fixed = Domain(0, 0, True)
         domains = [fixed if var is None else domain(var) for var in self.variables]
-        self.lower, self.upper = np.array([d[:2] for d in domains], float).T.copy()
-        self.integer = np.array([d.integer for d in domains])
+        self.lower, self.upper, whole = np.array([*zip(*domains, strict=True)], float)
+        self.integer = whole > 0
         self.direction = np.array([float(block.sense.value) for block in blocks])
         self.has_items = np.array([any(var is not None for var in block.items) for block in blocks])
         self.estimated = ~self.integer

@@ -6,6 +6,7 @@ Every bound of the tree comes from here. It holds for any duals, however they we
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -89,6 +90,7 @@ class Lagrangian:
     def __init__(self, blocks: Blocks, pricer: Pricer, stop: Bools) -> None:
         self.blocks, self.pricer, self.stop = blocks, pricer, stop
         self.rounds, self.work = 0, 0.0
+        self.before_round: Callable[[], None] = lambda: None
         self._rows: object = None
 
     def enter(self, node: Node) -> None:
@@ -105,6 +107,7 @@ class Lagrangian:
         self._open = self.linking._replace(cost=self._costs)
 
     def evaluate(self, duals: Floats, targets: Floats, effort: int) -> Bounded:
+        self.before_round()
         self.rounds, self.work = self.rounds + 1, self.work + 4e-5 * len(targets)
         duals, reduced = np.maximum(duals, self.least_duals), np.empty(len(self._costs))
         reduce_costs(self._open, duals, reduced)

@@ -91,13 +91,13 @@ class Worker:
             self.heuristic.begin()
             if waits := root is not None:
                 self._plant(root)
+            self.lagrangian.before_round = self._pay_steps
             while not stop[0] and not self.link.stopped and not tree.finished:
                 if waits and self._has_waited():
                     waits = False
                     self.heuristic.take_over()
                 elif self._owes_a_step() or not self._search():
-                    self._steps += 1
-                    self.heuristic.step()
+                    self._step()
         finally:
             stop.fill(True)
 
@@ -129,6 +129,15 @@ class Worker:
         """The last workers take as much of the heuristic's share as they can."""
         share = self.heuristic.share * len(self.team) - self.team[::-1].index(self)
         return STEP * self._steps < min(share, 0.8) * self._work
+
+    def _pay_steps(self) -> None:
+        """A large node may take most of the run, and the heuristic must not wait for its end."""
+        while self._owes_a_step() and not self.lagrangian.stop[0]:
+            self._step()
+
+    def _step(self) -> None:
+        self._steps += 1
+        self.heuristic.step()
 
     def _search(self) -> bool:
         """Do the next piece of work, and say whether there was one."""

@@ -8,13 +8,13 @@ from lbbd_core._masters.patterns.blocks import Blocks
 from lbbd_core._masters.patterns.lagrangian import Priced
 from lbbd_core.compiled import Bools, Floats, Ints
 
-MARGIN = 0.35
+MARGIN = 0.5
 """A shared choice's price lies this far from its dual towards what another region would ask."""
 
 GUESTS = 0.5
 """For each choice of its own, a region's LP has this many rows for those of its neighbours."""
 
-OPENING = 0.1
+OPENING = 0.3
 """An item's toll includes this share of what it costs to use its block at all."""
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -25,6 +26,12 @@ LEAST_SEPARATION = 0.75
 SLOW_LP = 350
 """From this many linking rows on, the tree waits until the regions have no more to do."""
 
+HEAD_START = 16.0
+"""With fewer rows the tree has most of the work, while it is on course to finish within this."""
+
+FIRST_TRY = 1.0
+"""The work that the regions get before the neighbourhoods, whatever their bound."""
+
 TRAILER = 0.12
 """The work that the regions get for each unit of the tree's while its bound is better, and the
 other way round."""
@@ -42,18 +49,21 @@ def survey(
     groups, sizes = interests.groups(FIRST_CHOICES), np.broadcast_to(sizes, root.allowed.shape)
     apart = len(groups) > 1 and interests.separation(groups) >= LEAST_SEPARATION
     atlas = Atlas(blocks, root, link, sizes, interests, groups) if apart else None
+    near = partial(Neighbourhoods, root=root, link=link, sizes=sizes, interests=interests)
     return [
-        Shares(worker, tree, atlas, Neighbourhoods(worker, root, link, sizes, interests, seed))
+        Shares(worker, tree, link, atlas, near(worker, seed=seed), best.bound)
         for seed, worker in enumerate(workers)
     ]
 
 
 class Shares:
     def __init__(
-        self, worker: Lagrangian, tree: Tree, atlas: Atlas | None, near: Neighbourhoods
-    ) -> None:
+        self, worker: Lagrangian, tree: Tree, link: Link, atlas: Atlas | None, near: Neighbourhoods,
+        first_bound: float,
+    ) -> None:  # fmt: skip
         self._worker, self._tree, self._atlas, self._near = worker, tree, atlas, near
-        self._in_regions = 0.0
+        self._link, self._first_bound = link, first_bound
+        self._in_regions, self._slow = 0.0, len(worker.blocks.is_choice) >= SLOW_LP
 
     @property
     def work(self) -> float:
@@ -62,20 +72,29 @@ class Shares:
 
     @property
     def tree_waits(self) -> bool:
-        slow = len(self._worker.blocks.is_choice) >= SLOW_LP
-        return slow and self._atlas is not None and not self._atlas.finished
+        return self._slow and self._atlas is not None and not self._atlas.finished
+
+    @property
+    def _tree_on_course(self) -> bool:
+        if self._slow or self._tree.starved:
+            return False
+        due, first = (self._worker.work - 1) / HEAD_START, self._first_bound
+        return due <= 0 or self._tree.bound - first >= due * (self._link.cutoff() - first)
 
     def step(self, rounding: Callable[[Floats], None]) -> bool:
         """Work on a neighbourhood or a region, unless it is the tree's turn."""
         atlas, tree, in_tree = self._atlas, self._tree, self._worker.work
-        if self._near.work < self._near.share * (self.work + in_tree):
+        if self._tree_on_course and self.work >= in_tree**3 / HEAD_START**2:
+            return False
+        untried = atlas is not None and not atlas.finished and self._in_regions < FIRST_TRY
+        if not untried and self._near.work < self._near.share * (self.work + in_tree):
             self._near.step()
             return True
         if atlas is None:
             return False
         if atlas.ready and not self.tree_waits and not tree.starved:
             ratio = TRAILER if tree.bound > atlas.bound else 1 / TRAILER
-            if self._in_regions > ratio * in_tree + 1:
+            if self._in_regions > ratio * in_tree + FIRST_TRY:
                 return False
         work, items = atlas.step(self._worker)
         self._in_regions += work

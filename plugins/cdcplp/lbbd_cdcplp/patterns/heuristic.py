@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 FIRST_STEPS = 20
 """The most that the annealing gets before the root, to find a first plan."""
 
-LANES_PER_STEP, MOST_PATIENCE = 100, 500
-"""The annealing's share halves after a step without success for so many lanes, or so many steps."""
+PATIENCE, MANY_LANES = 500, 30_000
+"""The annealing's share halves after so many steps without success, or sooner with fewer lanes."""
 
 
 class Tabu(Heuristic):
@@ -65,7 +65,7 @@ class Annealed(Tabu):
         super().__init__(*parts)
         self._annealing, self._instance, self._last_success = annealing, instance, 0
         lanes = len(instance.clients) * len(instance.sites)
-        self._patience = min(lanes / LANES_PER_STEP, MOST_PATIENCE)
+        self._patience = PATIENCE * min(lanes / MANY_LANES, 1) ** 2
 
     def begin(self) -> None:
         self._annealing.begin()

@@ -26,13 +26,15 @@ class SitePricer(Pricer):
         if arrays.reach <= GRID:  # functions can then be fitted exactly; the known ones do not pay
             arrays = arrays._replace(shares=arrays.shares[:, :1].copy())
         self._arrays, self._stop = arrays, stop
-        self._fruitless = 0
+        self._fruitless, self._fine = 0, float(arrays.fixed_cost.max() + 2 * arrays.truck_cost)
         self._scratch, self._found = work_space(arrays)
         self._node: Node | None = None
+        self._fines: Floats | None = None
 
     def tightened(self, node: Node) -> Node:
-        """A site is open if it has a truck, and a shut one serves nobody."""
+        """A site is open if it has a truck or a client, and a shut one serves nobody."""
         low, high = node.low.copy(), node.high.copy()
+        low[:, OPEN] = np.maximum(low[:, OPEN], node.required.any(axis=1))
         low[:, TRUCKS] = np.maximum(low[:, TRUCKS], low[:, OPEN])
         low[:, OPEN] = low[:, TRUCKS] > 0
         high[:, TRUCKS] *= high[:, OPEN]
@@ -47,8 +49,11 @@ class SitePricer(Pricer):
             self._fewest, self._most = (
                 b[:, TRUCKS].astype(np.int64) for b in (node.low, node.high)
             )
-        found, opening = self._found, levels[:, OPEN]
-        if_shut = np.where(self._fewest > 0, np.inf, 0.0)
+            self._if_shut = np.where(self._fewest > 0, np.inf, 0.0)
+            self._fines = self._fine * node.required if node.required.any() else None
+        found, opening, if_shut = self._found, levels[:, OPEN], self._if_shut
+        if self._fines is not None:  # only a region requires clients; a fine keeps the bound valid
+            items, opening = items - self._fines, opening + self._fines.sum(axis=1)
         price_sites(
             self._arrays, -items, levels[:, TRUCKS].copy(), self._fewest, self._most,
             opening - np.minimum(targets, if_shut), effort, self._scratch, found, self._stop,
