@@ -1,24 +1,32 @@
-"""The independent check of a plan. It works on the instance as written, in exact fractions, and
+"""The independent check of a plan. It works on the instance as written, in exact arithmetic, and
 shares no code with the solvers or with the code that writes plans."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from decimal import Context
+from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from typing import Any
 
 from lbbd_cdcplp.instance import Instance
 from lbbd_core import InvalidSolution, unknown_name
 
+_EXACT = Context(prec=2000)
+"""More digits than any sum of an instance's numbers and a float can have."""
+
 
 def check_plan(instance: Instance, plan: Any) -> Fraction:
     """Return a plan's cost, or raise InvalidSolution at the first rule or figure that is wrong."""
+    with localcontext(_EXACT):
+        return Fraction(_cost(instance, plan))
+
+
+def _cost(instance: Instance, plan: Any) -> Decimal:
     sites = {site.name: j for j, site in enumerate(instance.sites)}
     clients = {client.name: i for i, client in enumerate(instance.clients)}
     vehicle = instance.vehicle
-    cost = dict.fromkeys(("opening", "trucks", "service"), Fraction(0))
+    cost = dict.fromkeys(("opening", "trucks", "service"), Decimal(0))
     opened: set[int] = set()
     served: set[int] = set()
 
@@ -29,37 +37,37 @@ def check_plan(instance: Instance, plan: Any) -> Fraction:
             raise InvalidSolution(
                 f"site {site.name!r} has {len(trucks)} trucks; the limit is {vehicle.max_per_site}"
             )
-        load, distances = Fraction(0), []
+        load, distances = Decimal(0), []
         for number, truck in enumerate(trucks, start=1):
-            driven = Fraction(0)
+            driven = Decimal(0)
             for name in truck:
                 i = _once("client", name, clients, served)
                 price, trip = instance.cost[i][j], instance.distance[i][j]
                 if price is None or trip is None:
                     raise InvalidSolution(f"the lane from {site.name!r} to {name!r} is closed")
-                driven += Fraction(trip)
-                load += Fraction(instance.clients[i].demand)
-                cost["service"] += Fraction(price)
-            if vehicle.range is not None and driven > Fraction(vehicle.range):
+                driven += trip
+                load += instance.clients[i].demand
+                cost["service"] += price
+            if vehicle.range is not None and driven > vehicle.range:
                 raise InvalidSolution(
                     f"truck {number} of site {site.name!r} drives {_in_full(driven)}; "
                     f"its range is {vehicle.range}"
                 )
             distances.append(driven)
-        if load > Fraction(site.capacity):
+        if load > site.capacity:
             raise InvalidSolution(
                 f"site {site.name!r} serves a demand of {_in_full(load)}; "
                 f"its capacity is {site.capacity}"
             )
         _as_stated(f"the demand at site {site.name!r}", entry.get("demand"), load)
         _as_stated(f"the distances at site {site.name!r}", entry.get("distances"), distances)
-        cost["opening"] += Fraction(site.fixed_cost)
-        cost["trucks"] += Fraction(vehicle.cost) * len(trucks)
+        cost["opening"] += site.fixed_cost
+        cost["trucks"] += vehicle.cost * len(trucks)
 
     for name, i in clients.items():
         if i not in served:
             raise InvalidSolution(f"client {name!r} is not served")
-    cost["total"] = sum(cost.values(), Fraction(0))
+    cost["total"] = sum(cost.values(), Decimal(0))
     stated = plan.get("cost")
     parts = stated if isinstance(stated, dict) else {"total": stated}
     for part, value in cost.items():
@@ -88,7 +96,7 @@ def _once(kind: str, name: Any, known: dict[str, int], seen: set[int]) -> int:
     return known[name]
 
 
-def _as_stated(what: str, stated: Any, true: Fraction | list[Fraction]) -> None:
+def _as_stated(what: str, stated: Any, true: Decimal | list[Decimal]) -> None:
     """A plan need not give its own figures, but those that it gives must be right."""
     if stated is None:
         return
@@ -98,12 +106,12 @@ def _as_stated(what: str, stated: Any, true: Fraction | list[Fraction]) -> None:
         raise InvalidSolution(f"{what} should be {', '.join(map(_in_full, truths))}, not {stated}")
 
 
-def _agrees(claim: Any, truth: Fraction) -> bool:
+def _agrees(claim: Any, truth: Decimal) -> bool:
     """Figures are stored as floats, and may have been summed as floats."""
     is_number = type(claim) is int or (isinstance(claim, float) and math.isfinite(claim))
-    return is_number and abs(Fraction(claim) - truth) <= truth / 10**14
+    return is_number and abs(Decimal(claim) - truth) <= truth.scaleb(-14)
 
 
-def _in_full(value: Fraction) -> str:
+def _in_full(value: Decimal) -> str:
     """Every digit, since a limit may be passed in the last."""
-    return format(Context(prec=200).divide(value.numerator, value.denominator), "f")
+    return format(value.normalize(), "f")
