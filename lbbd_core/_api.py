@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from lbbd_core._errors import InputError
+from lbbd_core._model.hooks import hookimpl
 from lbbd_core._model.problem import Problem
 from lbbd_core._model.result import Result
 from lbbd_core._run.configure import Configuration, Layer
@@ -28,12 +30,25 @@ def solve(
     with the best result so far, after. Ctrl-C ends the run and returns its result.
     """
     layer = Layer({**settings, "problem": problem, "instance": instance})
-    return Job(Configuration([layer])).solve(listeners)
+    return Job(Configuration([layer])).solve(_or_notices(listeners))
 
 
 def run(file: str | PathLike[str], *, listeners: Iterable[object] = (), **settings: Any) -> Result:
     """Solve what a run file describes. The keywords override its settings."""
-    return Job(Configuration([Layer.from_file(Path(file)), Layer(settings)])).solve(listeners)
+    configuration = Configuration([Layer.from_file(Path(file)), Layer(settings)])
+    return Job(configuration).solve(_or_notices(listeners))
+
+
+class _Notices:
+    @hookimpl
+    def lbbd_notice(self, message: str) -> None:
+        print(f"lbbd: {message}", file=sys.stderr)
+
+
+def _or_notices(listeners: Iterable[object]) -> list[object]:
+    """Someone at a terminal should learn why a run keeps them waiting."""
+    watched = getattr(sys.stderr, "isatty", bool)()  # there may be no standard error
+    return list(listeners) or ([_Notices()] if watched else [])
 
 
 def verify(

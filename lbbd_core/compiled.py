@@ -147,7 +147,7 @@ def announcing(notify: Callable[[str], None]) -> Iterator[None]:
 
 class _Announcer(event.Listener):  # type: ignore[misc]
     def __init__(self, notify: Callable[[str], None]) -> None:
-        self._unsaid = ["compiling the kernels, once; this can take half a minute"]
+        self._unsaid = ["compiling the kernels, once; this can take a minute"]
         self._notify = notify
 
     def on_start(self, compilation: object) -> None:

@@ -30,7 +30,9 @@ class Benders(CutGenerator):
 
     def cuts(self, conflict: Conflict) -> Iterator[Cut]:
         if (proof := conflict.outcome.proof) is None:
-            raise RunError("it needs an Outcome with a proof, as a LinearRecourse gives")
+            raise RunError(
+                "it needs an Outcome with a proof, as a LinearRecourse gives; `nogood` needs none"
+            )
         yield _cut_of(conflict, proof)
 
 

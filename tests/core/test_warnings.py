@@ -30,6 +30,13 @@ def test_a_readers_warning_comes_before_the_run_and_stays_in_the_result():
     assert heard == [*result.warnings, "started"]
 
 
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_script_shows_notices_at_a_terminal_alone(terminal, capsys, monkeypatch):
+    monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
+    lbbd.solve(Doubtful, "any")
+    assert capsys.readouterr().err == "lbbd: the column 'colour' is ignored\n" * terminal
+
+
 def test_outside_a_run_it_is_a_python_warning():
     with pytest.warns(UserWarning, match="colour"):
         Doubtful.read("any", None)
