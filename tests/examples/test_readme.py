@@ -1,19 +1,17 @@
 """The README's code does what it says."""
 
 import itertools
-import re
 import shutil
 from pathlib import Path
 
 import pytest
 
-from tests.examples.test_tutorial import ROOT, run
-
-README = (ROOT / "README.md").read_text()
+from tests.examples import pages
+from tests.examples.pages import README, ROOT, run
 
 
 def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", README, re.M | re.S)
+    return [text for kind, text in pages.blocks(README) if kind == language]
 
 
 def by_enumeration(weight, fare):

@@ -1,17 +1,12 @@
 """A page's files are written, and its commands run, exactly as it gives them."""
 
 import re
-import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
-from lbbd_core._cli.app import build_app
+from tests.examples.pages import ROOT, run
 
-ROOT = Path(__file__).parents[2]
 PAGES = {name: (ROOT / "docs" / f"{name}.md").read_text() for name in ("tutorial", "mip")}
 FILE = re.compile(r"^`([\w.]+)`(?:, continued)?:\n\n```\w+\n(.*?)^```", re.M | re.S)
 CONSOLE = re.compile(r"^```console\n(.*?)^```", re.M | re.S)
@@ -22,15 +17,6 @@ def files(page):
     for name, text in FILE.findall(page):
         parts.setdefault(name, []).append(text)
     return {name: "\n\n".join(texts) for name, texts in parts.items()}
-
-
-def run(command):
-    program, *arguments = shlex.split(command)
-    if program == "lbbd":
-        done = CliRunner().invoke(build_app(), arguments, catch_exceptions=False)
-        return done.exit_code, done.output
-    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
-    return done.returncode, done.stdout + done.stderr
 
 
 @pytest.mark.parametrize("name", PAGES)
