@@ -2,7 +2,12 @@
 
 from lbbd_core.subproblems._constraints.inequalities import big_m_rows
 from lbbd_core.subproblems._constraints.probing import Prober
-from lbbd_core.subproblems._constraints.program import Affine, Constraint, ConstraintProgram
+from lbbd_core.subproblems._constraints.program import (
+    Affine,
+    Constraint,
+    ConstraintProgram,
+    variable_of,
+)
 from lbbd_core.subproblems._constraints.protos import cpsat_model, proto_of, read_cpsat
 from lbbd_core.subproblems._cpsat import run_cpsat, safe_parameters, solve_cpsat
 
@@ -18,4 +23,5 @@ __all__ = [
     "run_cpsat",
     "safe_parameters",
     "solve_cpsat",
+    "variable_of",
 ]

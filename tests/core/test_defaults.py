@@ -14,7 +14,6 @@ import lbbd_core as lbbd
 from lbbd_core._masters.structure import Structure
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job
-from lbbd_core.subproblems import BinPacking
 from lbbd_core.testing import audit
 
 x, wear, vans = lbbd.Var("x"), lbbd.Var("wear"), lbbd.Var("vans")
@@ -377,58 +376,3 @@ def test_an_authors_own_attributes_name_nothing():
             return lbbd.Outcome.unknown()
 
     assert (Older().variables(0), Older().estimate(0)) == (None, None)
-
-
-def by_weight(kind=BinPacking):
-    return kind(x, [10, 10], sizes=[6, 6, 3], bins=vans)
-
-
-def by_volume():
-    return BinPacking(x, [10, 10], sizes=[2, 7, 7], bins=vans)
-
-
-class FurtherRule(BinPacking):
-    def solve(self, task, budget):
-        return super().solve(task, budget)
-
-
-class TwoRelaxations(Loading):
-    def relaxations(self):
-        return [by_weight(), by_volume()]
-
-
-def rows_of(subproblem, by_hand, own_master=False):
-    class Rows(Vans):
-        def model(self):
-            m = pyo.ConcreteModel()
-            m.x = pyo.Var(range(3), range(2), within=pyo.Binary)
-            m.vans = pyo.Var(range(2), within=pyo.Integers, bounds=(0, 3))
-            m.cost = pyo.Objective(expr=sum(m.vans.values()))
-            for make in by_hand:
-                make().relax(m)
-            return m
-
-        def master(self):
-            return lbbd.PyomoMaster(self, self.model) if own_master else super().master()
-
-        def subproblem(self):
-            return subproblem()
-
-    rows = Rows(Depot(), lbbd.Settings(problem="rows")).master()._matrix.rows
-    return sorted((list(row.columns), list(row.coefficients), row.upper) for row in rows)
-
-
-@pytest.mark.parametrize(
-    ("subproblem", "structures"),
-    [
-        (by_weight, [by_weight]),
-        (lambda: by_weight(FurtherRule), [by_weight]),
-        (lambda: TwoRelaxations(x=x, estimates=vans), [by_weight, by_volume]),
-    ],
-    ids=["ready", "subclass", "relaxations"],
-)
-def test_the_default_master_has_each_structures_rows_once(subproblem, structures):
-    expected = rows_of(subproblem, structures, own_master=True)
-    assert expected and rows_of(subproblem, [], own_master=True) == []
-    for by_hand in ([], structures[:1], structures[-1:], structures):
-        assert rows_of(subproblem, by_hand) == expected

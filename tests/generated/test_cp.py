@@ -39,7 +39,7 @@ def test_decompositions_agree_with_cp_sat(seeds):
 def test_what_is_read_from_the_constraints_is_true_of_random_tasks(seeds):
     for seed in seeds:
         if not (problem := prepared(Case(seed).model)).why_whole():
-            for key in range(len(problem.decomposition.keys)):
+            for key in range(len(problem.split.keys)):
                 assert_true_of_tasks(problem.subproblem(), key, seed)
 
 

@@ -59,9 +59,9 @@ class KeyConstraints:
         prober = Prober.of_booleans(program)
         yield from ((item, frozenset({item})) for item in items)
         enforcing = {literal for each in program.constraints for literal in each.enforcement}
-        for circuit in (each.fields for each in program.constraints if each.kind == "circuit"):
-            arcs = zip(circuit["tails"], circuit["heads"], circuit["literals"], strict=True)
-            enforcing |= {~literal if tail == head else literal for tail, head, literal in arcs}
+        for circuit in program.of_kind("circuit"):
+            enforcing |= {literal for _, _, literal in circuit.arcs()}
+            enforcing |= {~literal for literal in circuit.loops().values()}
         for variable in filter(program.is_boolean, range(len(items), len(program.domains))):
             for literal in (variable, ~variable) if ~variable in enforcing else (variable,):
                 implied = prober.implied_literals(literal, ends=items)

@@ -88,12 +88,9 @@ class Prober:
         self._slacks.append(-row.least(self._bounds))
 
     def _add_circuit(self, circuit: Constraint) -> None:
-        fields = circuit.fields
-        arcs = [*zip(fields["tails"], fields["heads"], fields["literals"], strict=True)]
-        loops = {tail: literal for tail, head, literal in arcs if tail == head}
-        for tail, head, literal in arcs:
-            if tail != head:
-                self._skips_excluded[literal] += [loops[n] for n in (tail, head) if n in loops]
+        loops = circuit.loops()
+        for tail, head, literal in circuit.arcs():
+            self._skips_excluded[literal] += [loops[n] for n in (tail, head) if n in loops]
 
 
 class _Probe:

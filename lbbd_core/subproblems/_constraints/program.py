@@ -102,6 +102,14 @@ class Constraint(NamedTuple):
             parts.append(Part((*self.enforcement, *presence(entries)), variables))
         return parts
 
+    def arcs(self) -> list[tuple[int, int, int]]:
+        """Of a circuit: the tail, head and literal of each arc between two nodes."""
+        return [arc for arc in _arcs_and_loops(self.fields) if arc[0] != arc[1]]
+
+    def loops(self) -> dict[int, int]:
+        """Of a circuit: for each node that may be skipped, the literal that skips it."""
+        return {tail: each for tail, head, each in _arcs_and_loops(self.fields) if tail == head}
+
     def substituted(self, image: Callable[[int], int]) -> Constraint:
         """``image`` gives each variable's new number. That of a Boolean may be any literal."""
 
@@ -164,6 +172,14 @@ class ConstraintProgram:
         """Whether its variable's domain says so."""
         return self._ends[variable_of(literal)] == ((0, 0) if literal >= 0 else (1, 1))
 
+    def restricted(self) -> ConstraintProgram:
+        """Without what the fixed literals switch off."""
+        left = (constraint.restricted(self.is_false) for constraint in self.constraints)
+        return ConstraintProgram(self.domains, [*filter(None, left)], self.objective)
+
+    def of_kind(self, kind: str) -> list[Constraint]:
+        return [constraint for constraint in self.constraints if constraint.kind == kind]
+
     @cached_property
     def _ends(self) -> list[tuple[int, int]]:
         return [(domain[0], domain[-1]) for domain in self.domains]
@@ -196,11 +212,15 @@ def _mapped(value: Any, kind: Any, change: Callable[[Any], Any]) -> Any:
     return change(value) if isinstance(value, kind) else value
 
 
+def _arcs_and_loops(fields: Mapping[str, Any]) -> list[tuple[int, int, int]]:
+    return [*zip(fields["tails"], fields["heads"], fields["literals"], strict=True)]
+
+
 def _without_false_arcs(
     fields: Mapping[str, Any], is_false: Callable[[int], bool]
 ) -> dict[str, list[int]]:
     """A node exists only through its arcs. If one loses all, the circuit must stay infeasible."""
-    arcs = [*zip(fields["tails"], fields["heads"], fields["literals"], strict=True)]
+    arcs = _arcs_and_loops(fields)
     kept = [arc for arc in arcs if not is_false(arc[2])]
     lost = {*fields["tails"], *fields["heads"]} - {node for arc in kept for node in arc[:2]}
     if lost:

@@ -141,7 +141,6 @@ def _with_loops(constraint: Constraint, idle: int) -> Constraint:
     if constraint.kind != "circuit":
         return constraint
     tails, heads, literals = (constraint.fields[name] for name in ("tails", "heads", "literals"))
-    looped = {tail for tail, head in zip(tails, heads, strict=True) if tail == head}
-    nodes = sorted({*tails, *heads} - looped)
+    nodes = sorted({*tails, *heads} - constraint.loops().keys())
     fields = {"tails": tails + nodes, "heads": heads + nodes}
     return constraint._replace(fields=fields | {"literals": literals + [idle] * len(nodes)})

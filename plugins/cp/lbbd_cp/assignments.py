@@ -7,19 +7,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from lbbd_core.cpsat import Affine, ConstraintProgram, Prober, big_m_rows
+from lbbd_core.cpsat import Affine, ConstraintProgram, Prober, big_m_rows, variable_of
 
 
 class Choice(NamedTuple):
     """At most one of the literals is true."""
 
     literals: tuple[int, ...]
-    is_needed: bool
-    """Whether one has to be."""
-
-
-def variable_of(literal: int) -> int:
-    return literal if literal >= 0 else ~literal
+    is_exactly_one: bool
 
 
 def is_true(literal: int, values: Sequence[int]) -> bool:
@@ -49,15 +44,15 @@ def _as_choice(row: Affine, rows: Sequence[Affine], program: ConstraintProgram) 
         return Choice((~literals[0],), True)
     if slack != 1 or any(abs(a) != 1 for a in terms.values()):
         return None
-    is_needed = Affine({}).plus(row, -1) in rows
-    is_implication = min(literals) < 0 <= max(literals) and not is_needed
-    return None if is_implication else Choice((*literals,), is_needed)
+    is_exactly_one = Affine({}).plus(row, -1) in rows
+    is_implication = min(literals) < 0 <= max(literals) and not is_exactly_one
+    return None if is_implication else Choice((*literals,), is_exactly_one)
 
 
 def choices_to_try(
     program: ConstraintProgram,
     prober: Prober,
-    twins: Mapping[int, Sequence[int]],
+    equivalents: Mapping[int, Sequence[int]],
     named: Collection[int],
 ) -> Iterator[list[Choice]]:
     """Sets of choices that share no variable, the likeliest first. The ``named`` variables, if
@@ -67,16 +62,16 @@ def choices_to_try(
         own = (c for c in candidates if all(variable_of(each) in named for each in c.literals))
         yield _disjoint([*own, *(Choice((v,), False) for v in named if program.is_boolean(v))])
         return
-    candidates = _without_subordinates(candidates, prober, twins)
+    candidates = _without_subordinates(candidates, prober, equivalents)
     switches = _switches_of_resources(program)
     likely = [c for c in candidates if not switches.isdisjoint(map(variable_of, c.literals))]
-    needed = [choice for choice in candidates if choice.is_needed]
+    needed = [choice for choice in candidates if choice.is_exactly_one]
     sets = ((*_disjoint(each),) for each in (likely, needed, candidates))
     yield from map(list, dict.fromkeys(sets))
 
 
 def _without_subordinates(
-    candidates: list[Choice], prober: Prober, twins: Mapping[int, Sequence[int]]
+    candidates: list[Choice], prober: Prober, equivalents: Mapping[int, Sequence[int]]
 ) -> list[Choice]:
     """A choice whose literals mostly imply those of others is made within a key, as that of a
     truck is within a site."""
@@ -88,9 +83,9 @@ def _without_subordinates(
 
     def follows_another(literal: int, choice: Choice) -> bool:
         implied = prober.implied_literals(literal, ends=positive) or ()
-        others = {*implied} - {literal, *twins.get(literal, ())}
+        others = {*implied} - {literal, *equivalents.get(literal, ())}
         return any(
-            other is not choice and (other.is_needed or not choice.is_needed)
+            other is not choice and (other.is_exactly_one or not choice.is_exactly_one)
             for each in others
             for other in positive.get(each, ())
         )
@@ -109,9 +104,7 @@ def _switches_of_resources(program: ConstraintProgram) -> set[int]:
         if constraint.kind == "interval":
             literals |= {*constraint.enforcement}
         elif constraint.kind == "circuit":
-            fields = constraint.fields
-            arcs = zip(fields["tails"], fields["heads"], fields["literals"], strict=True)
-            literals |= {literal for tail, head, literal in arcs if tail == head}
+            literals |= {*constraint.loops().values()}
     return {*map(variable_of, literals)}
 
 
@@ -119,8 +112,8 @@ def _disjoint(candidates: Sequence[Choice]) -> list[Choice]:
     """Those that must be made go first, then the longer ones. The model's order is kept."""
 
     def rank(k: int) -> tuple[bool, bool, int]:
-        literals, is_needed = candidates[k]
-        return len(literals) == 1, not is_needed, -len(literals)
+        literals, is_exactly_one = candidates[k]
+        return len(literals) == 1, not is_exactly_one, -len(literals)
 
     taken: set[int] = set()
     kept = []

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -18,8 +19,9 @@ from lbbd_core.cpsat import (
     big_m_rows,
     cpsat_model,
     run_cpsat,
+    variable_of,
 )
-from lbbd_cp.assignments import is_true, variable_of
+from lbbd_cp.assignments import is_true
 from lbbd_cp.layout import Block, Layout
 from lbbd_cp.parameters import SPLIT
 from lbbd_cp.rewriting import Rewritten
@@ -55,8 +57,8 @@ class Key:
         self._domains[self._zero] = (0, 0)
         self.own: dict[int, int] = {}
         """By variable of the model that the master lacks, its number here."""
-        self._travellers: dict[int, list[int]] = {}
-        """By travelling variable of the model, the literals of which one brings it here."""
+        self._item_variables: dict[int, list[int]] = {}
+        """By variable that belongs to an item, the literals of which one brings it here."""
         self._constraints = [*self._own_constraints(block), *self._loads(block)]
         self.has_worst_value = model.worst_value in self._images
         self.unit, self._objective = self._own_objective(model.worst_value)
@@ -73,12 +75,13 @@ class Key:
         implied, own = self._layout.implied_by, {*self.literals.values()}
         return [v if own <= implied.get(v, set()) else ~v for v in self.openings]
 
+    @cached_property
     def program(self) -> ConstraintProgram:
         """For a task with items."""
         return self._with_openings([literal >= 0 for literal in self.implied_openings])
 
     def solve_with_all_items(self) -> Solved | None:
-        return _solved(self.program(), len(self.literals), 1)
+        return _solved(self.program, len(self.literals), 1)
 
     def read(self, solved: Mapping[int, int], values: list[int]) -> None:
         """Copy a solution to the model's ``values``, which already have those of the master."""
@@ -97,7 +100,7 @@ class Key:
         return sum(costs[v] * (values[v] - bounds(v)[costs[v] < 0]) for v in here) // self.unit
 
     def _is_here(self, variable: int, values: Sequence[int]) -> bool:
-        literals = self._travellers.get(variable)
+        literals = self._item_variables.get(variable)
         return literals is None or any(is_true(each, values) for each in literals)
 
     def _own_constraints(self, block: Block) -> Iterator[Constraint]:
@@ -108,11 +111,11 @@ class Key:
             by_item.setdefault(layout.item_of[literal], []).append(number)
         for item, numbers in by_item.items():
             literals = [block.literals[number] for number in numbers]
-            self._travellers |= dict.fromkeys(layout.travellers.get(item, ()), literals)
-            for constraint in layout.travelling.get(item, ()):
+            self._item_variables |= dict.fromkeys(layout.item_variables.get(item, ()), literals)
+            for constraint in layout.item_constraints.get(item, ()):
                 own = constraint.substituted(self._image)
                 yield from (own.enforced_by(number) for number in numbers)
-            for variable in layout.travellers.get(item, ()):
+            for variable in layout.item_variables.get(item, ()):
                 self._image(variable)
 
     def _image(self, variable: int) -> int:
@@ -152,9 +155,7 @@ class Key:
         domains = [*self._domains]
         for k, value in enumerate(setting):
             domains[self._zero + 1 + k] = (int(value),) * 2
-        fixed = ConstraintProgram(domains, ())
-        restricted = (constraint.restricted(fixed.is_false) for constraint in self._constraints)
-        return ConstraintProgram(domains, [*filter(None, restricted)], self._objective)
+        return ConstraintProgram(domains, self._constraints, self._objective).restricted()
 
     def _solve_settings(self) -> Iterator[tuple[tuple[int, ...], Solved | None]]:
         for setting in product((0, 1), repeat=len(self.openings)):
@@ -172,9 +173,7 @@ def _labelled(literals: Sequence[int], layout: Layout) -> Iterator[tuple[int, in
 
 def _solved(program: ConstraintProgram, items: int, present: int) -> Solved | None:
     domains = [(present, present)] * items + [*program.domains[items:]]
-    is_false = ConstraintProgram(domains, ()).is_false
-    restricted = (constraint.restricted(is_false) for constraint in program.constraints)
-    model = cpsat_model(ConstraintProgram(domains, [*filter(None, restricted)]))
+    model = cpsat_model(ConstraintProgram(domains, program.constraints).restricted())
     terms, objective = program.objective.terms, model.proto.objective
     objective.vars.extend([*terms])
     objective.coeffs.extend([*terms.values()])

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import lbbd_core as lbbd
+from lbbd_core.cpsat import variable_of
 from lbbd_core.files import printable
-from lbbd_cp.assignments import variable_of
 from lbbd_cp.instance import read_model
 from lbbd_cp.problem import Cp
 
@@ -37,8 +37,8 @@ def explanation(problem: Cp) -> Iterator[str]:
     yield f"Master   {size[0]} and {size[1]}"
     first = _names(problem, max((choice.literals for choice in split.choices), key=len))
     yield f"Items    {len(split.choices):,}, such as the choice among {first}"
-    if travellers := [v for own in layout.travellers.values() for v in own]:
-        yield f"         {_names(problem, travellers)} go with their items to the chosen keys"
+    if shared := [v for own in layout.item_variables.values() for v in own]:
+        yield f"         {_names(problem, shared)} go with their items to the chosen keys"
     yield f"Keys     {len(split.keys):,}"
     if split.model.worst_value is not None:
         yield f"         {name(split.model.worst_value)} is the worst of their values"
@@ -49,7 +49,7 @@ def explanation(problem: Cp) -> Iterator[str]:
 
 def _keys(problem: Cp) -> Iterator[str]:
     """Keys for which the same is recognised share an entry."""
-    keys, groups = problem.decomposition.keys, defaultdict(list)
+    keys, groups = problem.split.keys, defaultdict(list)
     for number in range(len(keys)):
         groups[tuple(problem.subproblem().explain(number))].append(number)
     for lines, numbers in groups.items():
@@ -65,7 +65,7 @@ def _keys(problem: Cp) -> Iterator[str]:
 
 
 def _names(problem: Cp, literals: Sequence[int], most: int = 3) -> str:
-    added = {variable: own for variable, (own,) in problem.decomposition.model.additions}
+    added = {variable: own for variable, (own,) in problem.split.model.additions}
 
     def name(literal: int) -> str:
         if literal in added:

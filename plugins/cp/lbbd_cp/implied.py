@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from lbbd_core.cpsat import Affine, Constraint, ConstraintProgram, Prober
-from lbbd_cp.assignments import candidate_choices, variable_of
+from lbbd_core.cpsat import Affine, Constraint, ConstraintProgram, Prober, variable_of
+from lbbd_cp.assignments import Choice, candidate_choices
 
 
 def with_encodings(program: ConstraintProgram) -> ConstraintProgram:
@@ -69,18 +69,21 @@ def _sum_of(target: Affine, literals: Mapping[int, int], numbers: Mapping[int, i
 
 def with_openings(program: ConstraintProgram) -> ConstraintProgram:
     """Adds that an item's literal implies a literal such as "this site is open"."""
-    clauses = (*_visits_of_depots(program), *_consequences_of_all_options(program))
+    choices = [*candidate_choices(program)]
+    clauses = *_visits_of_depots(program, choices), *_consequences_of_all_options(program, choices)
     added = [Constraint("bool_or", (), {"literals": [~first, second]}) for first, second in clauses]
     return replace(program, constraints=[*program.constraints, *added]) if added else program
 
 
-def _consequences_of_all_options(program: ConstraintProgram) -> Iterator[tuple[int, int]]:
+def _consequences_of_all_options(
+    program: ConstraintProgram, choices: Sequence[Choice]
+) -> Iterator[tuple[int, int]]:
     """A client at a site rides on one of its trucks, and each of those needs the site. What only
     one truck needs at first hand is left out, even if symmetry breaking has all need it."""
     prober, costs = None, program.objective.terms
-    for literals, is_needed in candidate_choices(program):
+    for literals, is_exactly_one in choices:
         *options, absent = sorted(literals, reverse=True)
-        if not is_needed or absent >= 0 or min(options, default=-1) < 0:
+        if not is_exactly_one or absent >= 0 or min(options, default=-1) < 0:
             continue
         prober, ends = prober or Prober.of_booleans(program), {~absent}
         common = costs.keys() & {*(prober.implied_literals(options[0], ends) or ())}
@@ -95,25 +98,23 @@ def _consequences_of_all_options(program: ConstraintProgram) -> Iterator[tuple[i
         yield from ((~absent, literal) for literal in sorted(common))
 
 
-def _visits_of_depots(program: ConstraintProgram) -> Iterator[tuple[int, int]]:
+def _visits_of_depots(
+    program: ConstraintProgram, choices: Sequence[Choice]
+) -> Iterator[tuple[int, int]]:
     """Where time passes along every other arc, no route can go round without its depot."""
-    circuits = [each for each in program.constraints if each.kind == "circuit"]
+    circuits = program.of_kind("circuit")
     enforced = defaultdict(list)
     for each in program.constraints if circuits else ():
         if each.kind == "linear" and len(each.enforcement) == 1:
             enforced[each.enforcement[0]].append(each)
-    choices = candidate_choices(program) if circuits else ()
     chosen = {variable_of(each) for literals, _ in choices for each in literals}
-    for fields in (each.fields for each in circuits if not each.enforcement):
-        arcs = [*zip(fields["tails"], fields["heads"], fields["literals"], strict=True)]
-        loops = {tail: literal for tail, head, literal in arcs if tail == head}
+    for circuit in (each for each in circuits if not each.enforcement):
+        loops = circuit.loops()
         loops = {
             node: each for node, each in loops.items() if program.is_boolean(variable_of(each))
         }
         depots = [node for node, literal in loops.items() if variable_of(literal) not in chosen]
-        others = [
-            arc for arc in arcs if arc[0] != arc[1] and depots[:1] not in ([arc[0]], [arc[1]])
-        ]
+        others = [arc for arc in circuit.arcs() if {*depots}.isdisjoint(arc[:2])]
         if len(depots) == 1 and _time_passes(others, enforced):
             yield from ((~loops[node], ~loops[depots[0]]) for node in loops if node != depots[0])
 

@@ -4,7 +4,8 @@ The master has the literals of the choices, and the linear constraints that span
 also has *opening literals*, such as "this carer works", which all the items of a key imply.
 
 A variable such as a start may be shared by an item's alternatives. If every key uses it only under
-enforcement by its own alternative, it *travels* with the item, as do the constraints that bind it.
+enforcement by its own alternative, it *belongs to the item*, as do the constraints that bind it.
+Each key then gets a copy of them.
 """
 
 from __future__ import annotations
@@ -14,8 +15,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
-from lbbd_core.cpsat import Constraint, Prober, big_m_rows
-from lbbd_cp.assignments import Choice, variable_of
+from lbbd_core.cpsat import Constraint, Prober, big_m_rows, variable_of
+from lbbd_cp.assignments import Choice
 from lbbd_cp.parameters import SPLIT
 from lbbd_cp.partition import Partition
 from lbbd_cp.rewriting import Rewritten
@@ -51,10 +52,10 @@ class Layout:
         model: Rewritten,
         prober: Prober,
         choices: Sequence[Choice],
-        twins: Mapping[int, Sequence[int]],
+        equivalents: Mapping[int, Sequence[int]],
         unfit_openings: Collection[int],
     ) -> None:
-        self._program, self._prober, self._twins = model.program, prober, twins
+        self._program, self._prober, self._equivalents = model.program, prober, equivalents
         self.item_of = {each: j for j, choice in enumerate(choices) for each in choice.literals}
         self._literal_of = {variable_of(literal): literal for literal in self.item_of}
         self.implied_by = self._openings(unfit_openings)
@@ -65,9 +66,9 @@ class Layout:
             self.master_variables.add(model.worst_value)
         self._variables = [self._unfixed(each.variables()) for each in self._program.constraints]
         self.master_constraints: list[Constraint] = []
-        self.travelling: dict[int, list[Constraint]] = defaultdict(list)
-        self.travellers: dict[int, list[int]] = defaultdict(list)
-        """By item, the constraints and the variables that travel with it."""
+        self.item_constraints: dict[int, list[Constraint]] = defaultdict(list)
+        self.item_variables: dict[int, list[int]] = defaultdict(list)
+        """By item, the constraints and the variables that belong to it."""
         self._first_tie: Constraint | None = None
         self._guards: dict[int, frozenset[int]] = {}
         self._pinned: set[int] = set()
@@ -76,7 +77,7 @@ class Layout:
 
     def tie(self) -> Constraint | None:
         """A constraint that puts two alternatives of one item into the same block. It is one that
-        keeps shared variables from travelling, such as a precedence, if there is any."""
+        ties the shared variables of two items, such as a precedence, if there is any."""
         if self._first_tie is None:
             return None
         constraints = [self._program.constraints[position] for position in self._own_positions]
@@ -141,13 +142,13 @@ class Layout:
 
     def _guard(self, enforcement: Iterable[int]) -> frozenset[int]:
         """The literals of choices that one of these implies. The variables through which it does so
-        are pinned: they must not travel, or the implication might not hold in every key."""
+        are pinned: if they belonged to an item, the implication might not hold in every key."""
         for literal in enforcement:
             if literal not in self._guards:
                 implied = [literal]
                 if variable_of(literal) not in self._literal_of:
                     implied = self._prober.implied_literals(literal, ends=self._literal_of) or []
-                own = (twin for each in implied for twin in self._twins.get(each, [each]))
+                own = (same for each in implied for same in self._equivalents.get(each, [each]))
                 self._guards[literal] = frozenset(filter(self.item_of.__contains__, own))
                 if self._guards[literal]:
                     self._pinned.update(map(variable_of, implied))
@@ -175,7 +176,7 @@ class Layout:
             components[joined.find(variable)].variables.append(variable)
         return iter(components.values())
 
-    def _item_it_travels_with(self, component: _Component) -> int | None:
+    def _owning_item(self, component: _Component) -> int | None:
         variables = (v for position in component.constraints for v in self._variables[position])
         if component.is_pinned or not self._opening.isdisjoint(variables):
             return None
@@ -192,13 +193,15 @@ class Layout:
         links: dict[int, list[int]] = {position: [] for position in positions}
         """By constraint of a key, what it is joined to: other constraints, and variables."""
         for component in self._components(positions):
-            if (item := self._item_it_travels_with(component)) is None:
+            if (item := self._owning_item(component)) is None:
                 own = [*component.constraints, *(position for position, _ in component.guards)]
                 for position in own[1:]:
                     links[position].append(~own[0])
                 continue
-            self.travelling[item] += (self._program.constraints[k] for k in component.constraints)
-            self.travellers[item] += component.variables
+            self.item_constraints[item] += (
+                self._program.constraints[k] for k in component.constraints
+            )
+            self.item_variables[item] += component.variables
             for position in component.constraints:
                 del links[position]
             for position, guard in component.guards:
@@ -212,7 +215,9 @@ class Layout:
             openings = filter(self._opening.__contains__, self._variables[position])
             block.openings |= dict.fromkeys(openings)
         for literal, item in self.item_of.items():
-            if (root := joined.find(variable_of(literal))) in blocks or item in self.travelling:
+            if (
+                root := joined.find(variable_of(literal))
+            ) in blocks or item in self.item_constraints:
                 blocks[root].literals.append(literal)
         return [*blocks.values()]
 

@@ -9,8 +9,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 import lbbd_core as lbbd
-from lbbd_core.cpsat import Affine, big_m_rows
-from lbbd_cp.assignments import is_true, variable_of
+from lbbd_core.cpsat import Affine, big_m_rows, variable_of
+from lbbd_cp.assignments import is_true
 from lbbd_cp.blocks import Key, Solved
 from lbbd_cp.objective import Objective
 from lbbd_cp.parameters import SPLIT
@@ -93,7 +93,7 @@ class Master:
         return m
 
     def _value_bounds(self, _: Any, k: int) -> tuple[int | None, int | None]:
-        program, limit = self._split.keys[k].program(), self._split.model.objective_limit
+        program, limit = self._split.keys[k].program, self._split.model.objective_limit
         most = program.objective.most(program.bounds)
         if limit is not None:
             most = min(most, max(limit - self._program.objective.least(self._program.bounds), 0))

@@ -17,7 +17,7 @@ from lbbd_cp.blocks import DoesNotSplit
 from lbbd_cp.check import checked_values, hinted
 from lbbd_cp.instance import Model, as_model, read_model
 from lbbd_cp.objective import Objective
-from lbbd_cp.split import Split, split
+from lbbd_cp.split import Split, find_split
 
 if TYPE_CHECKING:
     from lbbd_cp.master import Master
@@ -56,12 +56,12 @@ class Cp(lbbd.Problem[Model]):
     @cached_property
     def split_or_reason(self) -> Split | str:
         try:
-            return split(self.instance, self.objective, self._named)
+            return find_split(self.instance, self.objective, self._named)
         except DoesNotSplit as reason:
             return str(reason)
 
     @property
-    def decomposition(self) -> Split:
+    def split(self) -> Split:
         assert isinstance(self.split_or_reason, Split)
         return self.split_or_reason
 
@@ -72,9 +72,7 @@ class Cp(lbbd.Problem[Model]):
     def model(self) -> Any:
         model, openings = self._master.model(), self._master.openings
         for relaxation in self.subproblem().relaxations():
-            if isinstance(relaxation, RectanglePacking) and len(openings) == len(
-                self.decomposition.keys
-            ):
+            if isinstance(relaxation, RectanglePacking) and len(openings) == len(self.split.keys):
                 relaxation.relax(model, used=openings)
         return model
 
@@ -88,7 +86,7 @@ class Cp(lbbd.Problem[Model]):
         return model, lambda solver: {"values": [*solver.response_proto.solution]}
 
     def assemble(self, candidate: lbbd.Candidate, parts: Mapping[Any, Any]) -> Any:
-        values = self.decomposition.values_from(self._master.values_at(candidate), parts)
+        values = self.split.values_from(self._master.values_at(candidate), parts)
         return values and {"values": values[: len(self.instance.proto.variables)]}
 
     def values(self, solution: Any) -> dict[lbbd.Var, float]:
@@ -115,16 +113,16 @@ class Cp(lbbd.Problem[Model]):
     def _master(self) -> Master:
         from lbbd_cp.master import Master
 
-        return Master(self.decomposition, self.objective)
+        return Master(self.split, self.objective)
 
     @cached_property
     def _subproblem(self) -> CpSubproblem:
         from lbbd_cp.master import x
 
-        keys = self.decomposition.keys
+        keys = self.split.keys
         offered = [[*key.literals] for key in keys]
         return CpSubproblem(
-            x, offered, lambda _, k, __: keys[k].program(), value=self._master.estimates
+            x, offered, lambda _, k, __: keys[k].program, value=self._master.estimates
         )
 
 

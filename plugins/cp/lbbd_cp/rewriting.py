@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from lbbd_core.cpsat import Affine, Constraint, ConstraintProgram, Prober, big_m_rows
-from lbbd_cp.assignments import candidate_choices, variable_of
+from lbbd_core.cpsat import Affine, Constraint, ConstraintProgram, Prober, big_m_rows, variable_of
+from lbbd_cp.assignments import candidate_choices
 from lbbd_cp.partition import Partition
 
 
@@ -90,21 +90,22 @@ def without_aliases(model: Rewritten) -> tuple[Rewritten, dict[int, list[int]]]:
     has, for each of those, the others that it is equal to.
     """
     program = model.program
-    chosen = {variable_of(each) for choice in _plain_choices(program) for each in choice}
-    kept = {v for each in program.constraints if each.kind == "inverse" for v in each.variables()}
+    choices = [*_plain_choices(program)]
+    chosen = {variable_of(each) for choice in choices for each in choice}
+    kept = {v for each in program.of_kind("inverse") for v in each.variables()}
     classes: dict[int, list[int]] = defaultdict(list)
-    equal = _equal_literals(program)
+    equal = _equal_literals(program, {*map(frozenset, choices)})
     for variable in filter(program.is_boolean, range(len(program.domains))):
         for literal in (variable, ~variable):
             classes[equal.find(literal)].append(literal)
     images: dict[int, int] = {}
-    twins: dict[int, list[int]] = {}
+    equivalents: dict[int, list[int]] = {}
     for literals in (each for each in classes.values() if len(each) > 1):
         first = min(literals, key=lambda each: (variable_of(each) not in chosen, variable_of(each)))
         if ~first not in literals:  # otherwise the model is infeasible, as CP-SAT will find
             images |= {v: first for v in literals if v >= 0 and v not in chosen and v not in kept}
         own = [each for each in literals if variable_of(each) in chosen]
-        twins |= dict.fromkeys(own, own)
+        equivalents |= dict.fromkeys(own, own)
     images = {variable: literal for variable, literal in images.items() if variable != literal}
     definitions = (Definition(v, [Affine.of_literals([(image, 1)])]) for v, image in images.items())
 
@@ -116,23 +117,20 @@ def without_aliases(model: Rewritten) -> tuple[Rewritten, dict[int, list[int]]]:
         for each in program.constraints
     ]
     simpler = ConstraintProgram(program.domains, constraints, program.objective.substituted(image))
-    return model.defining(simpler, *definitions), twins
+    return model.defining(simpler, *definitions), equivalents
 
 
 def _plain_choices(program: ConstraintProgram) -> Iterator[Sequence[int]]:
     """Those that are surely no way of saying that two literals are equal."""
-    loops = set()
-    for circuit in (each.fields for each in program.constraints if each.kind == "circuit"):
-        arcs = zip(circuit["tails"], circuit["heads"], circuit["literals"], strict=True)
-        loops |= {variable_of(literal) for tail, head, literal in arcs if tail == head}
-    for literals, is_needed in candidate_choices(program):
+    circuits = program.of_kind("circuit")
+    loops = {variable_of(literal) for each in circuits for literal in each.loops().values()}
+    for literals, is_exactly_one in candidate_choices(program):
         kinds = {(each < 0, variable_of(each) in loops) for each in literals}
-        if is_needed and len(kinds) == 1:
+        if is_exactly_one and len(kinds) == 1:
             yield literals
 
 
-def _equal_literals(program: ConstraintProgram) -> Partition[int]:
-    choices = {frozenset(literals) for literals in _plain_choices(program)}
+def _equal_literals(program: ConstraintProgram, choices: set[frozenset[int]]) -> Partition[int]:
     clauses = set()
     for constraint in program.constraints:
         variables = {v for v in constraint.variables() if len({*program.bounds(v)}) > 1}
@@ -170,9 +168,8 @@ def without_constants(model: Rewritten) -> Rewritten:
             if implied is None or not ruled_out.isdisjoint(implied):
                 ruled_out.add(literal)
                 domains[variable_of(literal)] = (int(literal < 0),) * 2
-    fixed = ConstraintProgram(domains, ())
-    restricted = (each.restricted(fixed.is_false) for each in program.constraints)
-    kept = [each for each in restricted if each and not _is_tautology(each, fixed)]
+    fixed = ConstraintProgram(domains, program.constraints).restricted()
+    kept = [each for each in fixed.constraints if not _is_tautology(each, fixed)]
     return model.defining(ConstraintProgram(domains, kept, program.objective))
 
 

@@ -73,19 +73,19 @@ class Split:
             yield key, solved and solved.values
 
 
-def split(given: Model, objective: Objective, named: Collection[int] = ()) -> Split:
+def find_split(given: Model, objective: Objective, named: Collection[int] = ()) -> Split:
     """Raises DoesNotSplit, with the reason of the likeliest attempt."""
     program = with_encodings(_program(given, objective))
-    plain, twins = without_aliases(without_totals(Rewritten(program)))
+    plain, equivalents = without_aliases(without_totals(Rewritten(program)))
     plain = without_constants(plain)
     reason = None
     for form in _forms(plain, may_nest=not named):
         form = replace(form, program=with_openings(form.program))
         prober, worst = Prober.of_booleans(form.program), with_worst_value(form)
-        for choices in filter(None, choices_to_try(form.program, prober, twins, named)):
+        for choices in filter(None, choices_to_try(form.program, prober, equivalents, named)):
             for model in filter(None, (form, worst)):
                 try:
-                    return _split_on(model, prober, choices, twins, given)
+                    return _split_on(model, prober, choices, equivalents, given)
                 except DoesNotSplit as error:
                     latest = error
             reason = reason or latest
@@ -120,16 +120,16 @@ def _split_on(
     model: Rewritten,
     prober: Prober,
     choices: Sequence[Choice],
-    twins: Mapping[int, Sequence[int]],
+    equivalents: Mapping[int, Sequence[int]],
     given: Model,
 ) -> Split:
     unfit: set[int] = set()
     for _ in range(SPLIT.most_rounds):
-        layout = Layout(model, prober, choices, twins, unfit)
+        layout = Layout(model, prober, choices, equivalents, unfit)
         if openings := {v for block in layout.blocks for v in _unfit_openings(block, layout)}:
             unfit |= openings
-        elif any(not choices[item].is_needed for item in layout.travelling):
-            model, choices = _with_nowhere(model, choices, layout.travelling)
+        elif any(not choices[item].is_exactly_one for item in layout.item_constraints):
+            model, choices = _with_nowhere(model, choices, layout.item_constraints)
             prober = Prober.of_booleans(model.program)
         elif sum(map(_needs_tasks, layout.blocks)) > 1:
             return Split(model, layout, choices)
@@ -158,11 +158,11 @@ def _unfit_openings(block: Block, layout: Layout) -> list[int]:
 def _with_nowhere(
     model: Rewritten, choices: Sequence[Choice], items: Collection[int]
 ) -> tuple[Rewritten, list[Choice]]:
-    """The variables of an item that may be left out need a further alternative to travel to."""
+    """The variables of an item that may be left out need a further alternative to go to."""
     program, choices = model.program, [*choices]
     domains, constraints = [*program.domains], [*program.constraints]
     additions = []
-    for item in (item for item in items if not choices[item].is_needed):
+    for item in (item for item in items if not choices[item].is_exactly_one):
         none = Affine.of_literals(((literal, -1) for literal in choices[item].literals), 1)
         additions.append(Definition(len(domains), [none]))
         choices[item] = Choice((*choices[item].literals, len(domains)), True)

@@ -29,11 +29,9 @@ from lbbd_core.subproblems._routes.subproblem import OnNetworks
 def arcs_of(circuit: Constraint, key: Implications) -> Arcs | None:
     """None unless it is one route from a terminal: each item has a node, which is visited exactly
     if the item is present, and the only other node is visited with any item."""
-    fields = circuit.fields
-    arcs = [*zip(fields["tails"], fields["heads"], fields["literals"], strict=True)]
-    loops = {tail: literal for tail, head, literal in arcs if tail == head}
-    if len({arc[:2] for arc in arcs}) < len(arcs):
-        return None
+    fields, arcs, loops = circuit.fields, circuit.arcs(), circuit.loops()
+    if len({arc[:2] for arc in arcs}) + len(loops) < len(fields["literals"]):
+        return None  # some arc is there twice
     terminals = []
     nodes: dict[int, int] = {}
     for node in {*fields["tails"], *fields["heads"]}:
@@ -50,8 +48,12 @@ def arcs_of(circuit: Constraint, key: Implications) -> Arcs | None:
     return {
         (nodes[tail], nodes[head]): literal
         for tail, head, literal in arcs
-        if tail != head and tail in nodes and head in nodes and key.may_be_true(literal)
+        if tail in nodes and head in nodes and key.may_be_true(literal)
     }
+
+
+class _ByFinishTime(OnSequences):
+    _has_finish = True
 
 
 class Route(Structure):
@@ -80,11 +82,8 @@ class Route(Structure):
     def joined(cls, x: Var, keys: Mapping[Any, Self], estimates: Mapping[Any, Var]) -> Ready:
         networks = {key: own._network for key, own in keys.items()}
         items = dict.fromkeys(item for network in networks.values() for item in network.items)
-        if not next(iter(keys.values()))._has_finish:
-            return OnNetworks(x, items, networks, estimates)
-        sequences = OnSequences(x, items, networks, estimates)
-        sequences._has_finish = True
-        return sequences
+        kind = _ByFinishTime if next(iter(keys.values()))._has_finish else OnNetworks
+        return kind(x, items, networks, estimates)
 
     def decisions(self, solution: Any) -> Iterator[tuple[Affine, int]]:
         order = [TERMINAL, *(self._key.key.numbers[item] for item in solution), TERMINAL]
