@@ -45,6 +45,17 @@ def stored_or_solved(path, *arguments):
     return json.loads(path.read_text())
 
 
+def runs_of(build, stem, solvers, time_limit):
+    """Only the better run of CP-SAT counts, so its second ends when its first had the proof."""
+    runs, to_beat = {}, time_limit
+    for solver in solvers:
+        limit = time_limit if solver == "lbbd" else to_beat
+        run = runs[solver] = stored_or_solved(Path(f"{stem}.{solver}.json"), build, solver, limit)
+        if solver != "lbbd" and run["proven"]:
+            to_beat = run["seconds"]
+    return runs
+
+
 def gap(run):
     if run["proven"]:
         return 0
@@ -91,12 +102,7 @@ def main(arguments=None):
     flags.out.mkdir(parents=True, exist_ok=True)
     for kind in flags.sets:
         for name, build in sets.SETS[kind](flags.data).items():
-            runs = {
-                solver: stored_or_solved(
-                    flags.out / f"{kind}.{name}.{solver}.json", build, solver, flags.time_limit
-                )
-                for solver in flags.solvers
-            }
+            runs = runs_of(build, flags.out / f"{kind}.{name}", flags.solvers, flags.time_limit)
             print(kind, name, *(f"{s}: {shown(run)}" for s, run in runs.items()), sep="  ")
             if contradict([*runs.values()]):
                 print(f"the runs of {kind} {name} contradict each other")
