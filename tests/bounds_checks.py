@@ -6,16 +6,15 @@ index that is out of bounds, and a test fails if such a line is among its output
 """
 
 import ctypes
-import importlib
 import os
 import re
-from pathlib import Path
 
 import pytest
 
+from tests.kernels import kernels_never_run
+
 os.environ.update(NUMBA_BOUNDSCHECK="1", NUMBA_FULL_TRACEBACKS="1")
 
-ROOT = Path(__file__).parents[1]
 VIOLATION = re.compile(r"debug: IndexError: (.*)")
 
 
@@ -49,12 +48,3 @@ def pytest_runtestloop(session):
     if session.config.getoption("--every-kernel") and (missed := [*kernels_never_run()]):
         pytest.exit(f"no test ran these kernels: {', '.join(missed)}", returncode=1)
     return result
-
-
-def kernels_never_run():
-    for package in (ROOT / "lbbd_core", *ROOT.glob("plugins/*/lbbd_*")):
-        for path in package.rglob("*.py"):
-            module = ".".join(path.relative_to(package.parent).with_suffix("").parts)
-            for name in re.findall(r"^@kernel\ndef (\w+)", path.read_text("utf-8"), re.MULTILINE):
-                if not getattr(importlib.import_module(module), name).signatures:
-                    yield f"{module}.{name}"

@@ -17,6 +17,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Otherwise the state of the cache would decide which methods a test sees at work.
+os.environ["LBBD_WAIT_FOR_KERNELS"] = "1"
+
 # A shell's background job ignores Ctrl-C, and so would the programs that the tests interrupt.
 if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -12,7 +12,8 @@ ROOT = Path(__file__).parents[1]
 TESTS = """
 import numpy as np
 from lbbd_core._workers.threads import in_thread
-from lbbd_core._kernels.jit import addressable, call_at, inner, kernel, table_at
+from lbbd_core._kernels.addresses import addressable, call_at, table_at
+from lbbd_core._kernels.jit import inner, kernel
 
 ROW = np.zeros(4, np.int64)[:2]
 
@@ -25,11 +26,11 @@ def by_address(data, items, count, at, told): return table_at(data, 1, count)[0,
 def through_address(address, row, at): return call_at(address, row, row, len(row), at, row)
 
 def test_within_bounds():
-    through_inner(ROW, 1), through_address(addressable(by_address), ROW, 1)
+    through_inner(ROW, 1), through_address(addressable(by_address, False, 0).address, ROW, 1)
 def test_inner():
     through_inner(ROW, 2)
 def test_address():
-    through_address(addressable(by_address), ROW, 2)
+    through_address(addressable(by_address, False, 0).address, ROW, 2)
 def test_thread_whose_error_nobody_raises():
     in_thread(lambda: through_inner(ROW, 2)).exception()
 """

@@ -66,7 +66,7 @@ class Runs:
     def _run(self, name: str, configuration: Configuration, *listeners: object) -> None:
         incumbents = _Incumbents()
         try:
-            result = Job(configuration).solve([incumbents, *listeners])
+            result = Job(configuration).solve([incumbents, *listeners], waits_for_kernels=True)
         except RunError as error:
             if error.result is None:
                 raise

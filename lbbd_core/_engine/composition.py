@@ -159,15 +159,16 @@ class _Composed(Master):
     def _fresh(self) -> Master:
         entrants = _plugin_entrants(self._master, self._settings)
         if self._improves and self._structure.items:
-            entrants.append(Entrant(self._heuristics, "the heuristics", proves=False))
+            name = "the heuristics"
+            entrants.append(Entrant(self._heuristics, name, proves=False, needs_kernels=self._auto))
         has_blocks = self._auto and (len(self._structure.items) > 1 or self._sources)
         if has_blocks and not self._structure.has_several_estimates:
             pricing = self._master._variant("patterns", self._matrix_for_pricing)
             name, share = "the master's branch-and-price", self._share_of_pricing()
-            entrants.append(Entrant(pricing, name, optional=True, share=share))
+            entrants.append(Entrant(pricing, name, optional=True, share=share, needs_kernels=True))
         if self._auto and self._subproblem_bound is not None:
-            name = "the subproblem's own bound"
-            entrants.append(Entrant(self._subproblem_bound, name, share=RACE.leader_share))
+            name, share = "the subproblem's own bound", RACE.leader_share
+            entrants.append(Entrant(self._subproblem_bound, name, share=share, needs_kernels=True))
         is_pricing = self._settings.master.solver == "patterns"
         matrix = self._matrix_for_pricing if is_pricing else self._matrix
         if not entrants:

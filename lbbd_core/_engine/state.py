@@ -12,6 +12,7 @@ from typing import Any, Literal
 from lbbd_core._engine.cut_pool import CutPool, removes
 from lbbd_core._engine.events import Events
 from lbbd_core._errors import Fault, InvalidSolution, RunError
+from lbbd_core._kernels.tiers import Abandoned
 from lbbd_core._model.algebra import Cut, Var
 from lbbd_core._model.answers import (
     as_stored,
@@ -26,10 +27,6 @@ from lbbd_core._model.enums import StopReason
 from lbbd_core._model.precision import Precision, relative_gap
 from lbbd_core._model.problem import Problem, checked_objective
 from lbbd_core._model.result import Statistics, TracePoint
-
-
-class Abandoned(BaseException):
-    """Unwinds a thread that comes back after its run has returned without it."""
 
 
 class RunState:

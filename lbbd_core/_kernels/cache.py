@@ -23,6 +23,7 @@ from typing import Any
 from llvmlite.binding import address_of_symbol
 from numba.core import caching, serialize, sigutils
 from numba.core.bytecode import FunctionIdentity
+from numba.core.compiler_lock import global_compiler_lock
 
 from lbbd_core._kernels.fingerprint import Fingerprint, digest_of, fingerprint, toolchain
 from lbbd_core._kernels.notice import report_unsaved
@@ -39,8 +40,20 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         self._function = function
         self._options = options
         self._fingerprints: dict[Any, Fingerprint] = {}
+        self._read_ahead: dict[Any, Any] = {}
+
+    def awaits(self, signature: Any, context: Any) -> bool:
+        """Whether the code is missing, and another process could put it here."""
+        with global_compiler_lock:
+            self._read_ahead[signature] = found = self.load_overload(signature, context)
+        try:
+            return found is None and self._store is not None
+        except RuntimeError:  # there is no folder
+            return False
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        if (found := self._read_ahead.pop(signature, None)) is not None:
+            return found
         _make_symbols_unique()
         with suppress(Exception):  # whatever is wrong with the file, compiling replaces it
             return self._load(signature, context)

@@ -8,18 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from typing import Any, TypeAlias, TypeVar, cast
+from functools import partial
+from typing import Any, TypeAlias, TypeVar, cast, overload
 
 import numba
 import numpy as np
-from llvmlite import ir
 from numba.core import event
-from numba.core.ccallback import CFunc
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from lbbd_core._kernels.cache import KernelCache
+from lbbd_core._kernels.dispatchers import Inner, Tiered
 from lbbd_core._kernels.notice import hearing_of_unsaved
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
@@ -31,15 +30,22 @@ F = TypeVar("F", bound=Callable[..., Any])
 # No kernel allocates, so Numba's reference counting is switched off. On tuples of arrays it
 # costs more than the arithmetic does, in compiling and in running.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_alive: list[Any] = []
 
 
-def kernel(function: F) -> F:
-    """A function that Python calls. It is cached on disk, with all that it calls."""
+@overload
+def kernel(function: F, /) -> F: ...
+@overload
+def kernel(*, tiered: bool) -> Callable[[F], F]: ...
+def kernel(function: Any = None, *, tiered: bool = False) -> Any:
+    """A function that Python calls. It is cached on disk, with all that it calls.
+
+    A run interprets a ``tiered`` one until another process has compiled it. It must be defined at
+    the top of a module, and give the same results in plain Python.
+    """
+    if function is None:
+        return partial(kernel, tiered=tiered)
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    if numba.extending.is_jitted(compiled):  # not under NUMBA_DISABLE_JIT
-        compiled._cache = KernelCache(function, compiled.targetoptions)
-    return cast(F, compiled)
+    return _cached(compiled, Tiered if tiered else type(compiled))
 
 
 def inner(function: F) -> F:
@@ -49,50 +55,15 @@ def inner(function: F) -> F:
         # Numba would compile it again for each constant that it is called with.
         plain = numba.types.unliteral
         compiled.get_call_template = lambda args, kws: typed([*map(plain, args)], kws)
-    return cast(F, compiled)
+    # A kernel's own file has this code too. It is cached for a compilation that is cut short.
+    return cast(F, _cached(compiled, Inner))
 
 
-@cache
-def addressable(function: Callable[[Any, Any, int, int, Any], int]) -> int | None:
-    """Compile a function of two pointers to integers, two integers and a pointer, for kernels to
-    call through ``call_at`` without being compiled with it. None where Numba is switched off."""
-    if numba.config.DISABLE_JIT:
-        return None
-    pointer = numba.types.CPointer(numba.int64)
-    arguments = pointer, pointer, numba.int64, numba.int64, pointer
-    options = {name: _OPTIONS[name] for name in ("_nrt", "error_model")}
-    compiled: Any = CFunc(function, (arguments, numba.int64), {}, options)
-    compiled._cache = KernelCache(function, options)
-    compiled.compile()
-    _alive.append(compiled)
-    return int(compiled.address)
-
-
-@numba.extending.intrinsic  # type: ignore[untyped-decorator]
-def call_at(_: Any, address: Any, data: Any, items: Any, count: Any, limit: Any, told: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        arguments = [
-            value if kind == numba.int64 else context.make_array(kind)(context, builder, value).data
-            for kind, value in zip(signature.args[1:], given[1:], strict=True)
-        ]
-        kind = ir.FunctionType(ir.IntType(64), [argument.type for argument in arguments])
-        return builder.call(builder.inttoptr(given[0], kind.as_pointer()), arguments)
-
-    return numba.int64(numba.int64, data, items, numba.int64, numba.int64, told), generate
-
-
-@numba.extending.intrinsic  # type: ignore[untyped-decorator]
-def table_at(_: Any, pointer: Any, rows: Any, columns: Any) -> Any:
-    """The table of integers that a pointer leads to. Numba's own needs reference counting."""
-
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        table = context.make_array(signature.return_type)(context, builder)
-        size = context.get_constant(numba.intp, 8)
-        layout = {"shape": list(given[1:]), "strides": [builder.mul(given[2], size), size]}
-        context.populate_array(table, data=given[0], itemsize=size, meminfo=None, **layout)
-        return table._getvalue()
-
-    return numba.int64[:, ::1](pointer, numba.intp, numba.intp), generate
+def _cached(compiled: Any, kind: type) -> Any:
+    if numba.extending.is_jitted(compiled):  # not under NUMBA_DISABLE_JIT
+        compiled.__class__ = kind
+        compiled._cache = KernelCache(compiled.py_func, compiled.targetoptions)
+    return compiled
 
 
 def lowest_bit(word: int) -> int:
@@ -140,13 +111,15 @@ def sort_falling(order: Ints, count: int, key: Floats) -> None:
         order[b] = item
 
 
-@numba.njit(no_cpython_wrapper=True, fastmath={"reassoc"}, **_OPTIONS)  # type: ignore[untyped-decorator]
-def dot(a: Floats, b: Floats) -> float:
-    """Summed in whatever order is quickest."""
+def _dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for k in range(len(a)):
         total += a[k] * b[k]
     return total
+
+
+dot = _cached(numba.njit(no_cpython_wrapper=True, fastmath={"reassoc"}, **_OPTIONS)(_dot), Inner)
+"""Summed in whatever order is quickest, so its rounding differs when it is interpreted."""
 
 
 @inner

@@ -53,7 +53,7 @@ class Basis(NamedTuple):
         return cls(column, level, dual, inverse, column.copy(), direction, pivot_row)
 
 
-@kernel
+@kernel(tiered=True)
 def factor(columns: Columns, basis: Basis, rhs: Floats) -> bool:
     """Invert the basis afresh. Return False if it is singular or not feasible."""
     rows = len(rhs)
@@ -91,7 +91,7 @@ def factor(columns: Columns, basis: Basis, rhs: Floats) -> bool:
     return True
 
 
-@kernel
+@kernel(tiered=True)
 def optimise(columns: Columns, count: int, basis: Basis, tolerance: float, pivots: int) -> int:
     """Pivot with Devex pricing, at most ``pivots`` times, and return how many it took."""
     rows = len(basis.column)

@@ -78,6 +78,11 @@ def lbbd_commands() -> Mapping[str, typer.Typer]:
 
 
 @hookspec
+def lbbd_compile() -> None:
+    """For ``lbbd compile``: call each of the plugin's kernels once, on tiny data."""
+
+
+@hookspec
 def lbbd_notice(message: str) -> None:
     """There is something to tell the user, such as a long compilation."""
 

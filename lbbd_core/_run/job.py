@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import inspect
+import os
 import threading
 import traceback
 from collections.abc import Iterable
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +43,7 @@ from lbbd_core._model.settings import Settings
 from lbbd_core._model.subproblem import Subproblem, assignment_of, relaxations_of
 from lbbd_core._model.values import ValueSubproblem, can_strengthen, has_cut_groups, relaxes
 from lbbd_core._run.checkpoint import Checkpoint
+from lbbd_core._run.compiling import tiered_run
 from lbbd_core._run.configure import Configuration
 from lbbd_core._run.defaults import completed, has_whole_model
 from lbbd_core._run.report import result_of
@@ -75,6 +79,10 @@ def load_problem(configuration: Configuration) -> Problem[Any]:
                 wrong_answer(configuration.problem, "read", None, "an instance")
             ) from error
         raise
+
+
+def _notify(state: RunState, message: str) -> None:
+    state.events.emit("lbbd_notice", message=message)
 
 
 class Job:
@@ -166,7 +174,8 @@ class Job:
         except InvalidSolution as error:
             self.configuration.refuse(f"it does not fit this instance: {error}", "start")
 
-    def solve(self, listeners: Iterable[object] = ()) -> Result:
+    def solve(self, listeners: Iterable[object] = (), waits_for_kernels: bool = False) -> Result:
+        """A run that waits has its kernels compiled before its clock starts."""
         registry = self.configuration.registry
         for listener in (self._checkpoint, *listeners):  # saved first, announced second
             if listener is not None:
@@ -177,8 +186,11 @@ class Job:
             state.events.announce(warning)
         checker = self.checker(state)
         checker.master = composed(self.master, checker, state)
+        self._tiers = tiered_run(self.problem.settings, partial(_notify, state))
+        waits = waits_for_kernels or os.environ.get("LBBD_WAIT_FOR_KERNELS")
+        tiering = nullcontext() if waits else self._tiers.running()
         with on_signals(lambda: state.stop(StopReason.INTERRUPTED)):
-            with hearing_of_unsaved(state.events.announce):
+            with hearing_of_unsaved(state.events.announce), tiering:
                 failure = self._supervised(state, checker)
             if isinstance(failure, RunError) and len(failure.args) == 1:
                 causes = (f"\nA possible cause: {slip}" for slip in state.suspicions[:3])
@@ -229,6 +241,7 @@ class Job:
 
     def _work(self, state: RunState, checker: Checker) -> None:
         self._load(state, checker.master)
+        self._tiers.is_loading = False
         state.start_clock()
         if self._checkpoint is not None:
             self._checkpoint.restore(state, checker)
@@ -253,12 +266,9 @@ class Job:
             checker.spot_check_incumbent()
 
     def _load(self, state: RunState, master: Master) -> None:
-        def notify(message: str) -> None:
-            state.events.emit("lbbd_notice", message=message)
-
+        notify = partial(_notify, state)
         if hint := monotonicity_hint(self.subproblem):
             notify(hint)
-        master.load(notify)
         waiting = "still loading the subproblem; a first run may have to compile it"
         timer = threading.Timer(QUIET_LOAD, notify, [waiting])
         timer.start()
@@ -269,6 +279,7 @@ class Job:
                 self.subproblem._load_fallbacks()
         finally:
             timer.cancel()
+        master.load(notify)  # the subproblem's kernels go first, since every method needs them
 
     def _refuse_impossible_combinations(self) -> None:
         settings, refuse = self.problem.settings, self.configuration.refuse

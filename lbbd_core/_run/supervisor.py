@@ -14,6 +14,7 @@ from concurrent.futures import wait
 from contextlib import contextmanager
 
 from lbbd_core._engine.state import RunState
+from lbbd_core._kernels.tiers import is_compiling
 from lbbd_core._model.budget import StopSignal
 from lbbd_core._model.enums import StopReason
 from lbbd_core._workers.grace import Grace
@@ -34,7 +35,7 @@ def supervise(
 
     Return the task, of those ``running``, that ignored the time limit, if any did. That is an
     error, so a busy machine is no reason for it. Nor is a solver that has been told to stop, and
-    is only slow to do so.
+    is only slow to do so, or a kernel that is not compiled yet.
     """
     guard_shutdown()
     future = in_thread(work)
@@ -45,7 +46,8 @@ def supervise(
             state.signal.interrupt()
             if grace is None:
                 grace = Grace(_grace(state))
-                late = dict(running) if state.stop_reason is StopReason.TIME_LIMIT else {}
+                is_to_blame = state.stop_reason is StopReason.TIME_LIMIT and not is_compiling()
+                late = dict(running) if is_to_blame else {}
             over = grace.over() if late else grace.over_by_the_clock()
             late = {
                 own: task

@@ -63,7 +63,7 @@ def _run(order: Order) -> Record:
         }
         job = Job(Configuration([Layer(data) for data in (*layers, last)]))
         job.subproblem._load_fallbacks()  # or the first run that needs them would pay for all
-        result = job.solve([_clock])
+        result = job.solve([_clock], waits_for_kernels=True)
         failure = None
     except (Exception, SystemExit) as error:
         kept = getattr(error, "result", None)

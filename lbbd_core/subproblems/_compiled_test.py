@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -45,6 +44,8 @@ class CompiledTest:
     numbers: Mapping[Any, int]
     proves: bool = True
     fit_row: Callable[[Any, Any, int, Any], Any] | None = None
+    tiered: bool = False
+    """Whether a run may interpret the function until another process has compiled it."""
     _network: Any = None
     """The network whose test it is, if any. Such a test takes the items in order, and moves
     only the last."""
@@ -53,20 +54,17 @@ class CompiledTest:
         """Call it from Python, as the audit does."""
         import numpy as np
 
-        if (address := self._address) is None:
-            return UNDECIDED
+        from lbbd_core._kernels.addresses import call_at
+
         held = np.array([self.numbers[item] for item in items], np.int64)
         data, told = np.array(self.data, np.int64), np.zeros(2, np.int64)
-        pointer, whole = ctypes.c_void_p, ctypes.c_int64
-        call = ctypes.CFUNCTYPE(whole, pointer, pointer, whole, whole, pointer)(address)
-        return int(call(data.ctypes.data, held.ctypes.data, len(held), limit, told.ctypes.data))
+        return call_at(self._address, data, held, len(held), limit, told)
 
     @property
-    def _address(self) -> int | None:
-        """None where Numba is switched off."""
-        from lbbd_core._kernels.jit import addressable
+    def _address(self) -> int:
+        from lbbd_core._kernels.addresses import addressable
 
-        return addressable(self.function)
+        return addressable(self.function, self.tiered, UNDECIDED).address
 
     def _row(self, items: Any, profits: Any, limit: int, usage: Any) -> Any:
         """The weights from ``fit_row`` as an array, or None."""

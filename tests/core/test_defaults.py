@@ -14,6 +14,7 @@ import lbbd_core as lbbd
 from lbbd_core._masters.structure import Structure
 from lbbd_core._run.configure import Configuration, Layer
 from lbbd_core._run.job import Job
+from lbbd_core.subproblems import BinPacking
 from lbbd_core.testing import audit
 
 x, wear, vans = lbbd.Var("x"), lbbd.Var("wear"), lbbd.Var("vans")
@@ -305,7 +306,7 @@ class TwoBins(lbbd.Problem):
         return m
 
     def subproblem(self):
-        return by_weight()
+        return BinPacking(x, [10, 10], sizes=[6, 6, 3], bins=vans)
 
     def check(self, solution):
         loads = {tuple(load): int(key) for key in solution for load in solution[key]}

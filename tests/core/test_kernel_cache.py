@@ -16,7 +16,8 @@ ROOT = Path(__file__).parents[2]
 IMPORTS = """
 import enum, typing
 import numba, numpy as np
-from lbbd_core._kernels.jit import addressable, announcing, inner, kernel
+from lbbd_core._kernels.addresses import addressable, call_at
+from lbbd_core._kernels.jit import announcing, inner, kernel
 """
 
 
@@ -97,13 +98,13 @@ def by_field(pair): return pair.wanted
 def by_address(data, items, count, limit, told): return constants.K
 
 def values():
-    import ctypes, overloads
+    import overloads
     plain = [imported, of_a_module, in_an_array, in_a_tuple, in_an_enum, in_a_callee,
              in_a_plain_callee, as_a_callees_default, in_an_overload, as_a_default,
              in_a_nested_function, enclosing(K)]
-    called = ctypes.CFUNCTYPE(*[ctypes.c_int64] * 6)(addressable(by_address))
+    address = addressable(by_address, False, -1).address
     pair = constants.Pair(wanted=K, other=0)
-    return {*(int(f()) for f in plain), by_field(pair), called(0, 0, 0, 0, 0)}
+    return {*(int(f()) for f in plain), by_field(pair), call_at(address, TABLE, TABLE, 0, 0, TABLE)}
 """
 
 

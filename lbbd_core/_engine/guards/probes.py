@@ -10,7 +10,8 @@ from dataclasses import replace
 
 from lbbd_core._engine.dispatch import Dispatcher
 from lbbd_core._engine.parameters import SPOT_CHECKS
-from lbbd_core._engine.state import Abandoned, RunState
+from lbbd_core._engine.state import RunState
+from lbbd_core._kernels.tiers import Abandoned
 from lbbd_core._model.answers import checked_outcome
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.outcomes import settles

@@ -45,7 +45,7 @@ LOOK, SWEEP, TAKE_OPTIMUM, TAKE_WARM_OPTIMUM, TAKE_RAY, BRANCH = range(6)
 """The jobs of ``work``. Each kernel is compiled with all that it calls, so they share one."""
 
 
-@kernel
+@kernel(tiered=True)
 def work(
     job: int, k: int, lp: Lp, flat: Floats, cases: Cases, bases: Sides, x: Floats, tolerance: float,
     inputs_inside: Floats, inside: Limits, tree: Tree, found: Findings,
@@ -99,6 +99,9 @@ def work(
             return SOLVED, k
         if lp.basis.figures[WORK] > DUAL_SIMPLEX.most_work:
             return PAUSED, k
+
+
+work.rounds_alike = False  # type: ignore[attr-defined]  # it calls `dot`
 
 
 @inner

@@ -50,7 +50,7 @@ from lbbd_core._tolerances import SMALL_DIVISOR, TIGHT_GAP
 SETTLING, PLACING, RUINING = range(3)
 
 
-@kernel
+@kernel(tiered=True)
 def restart(t: CostEvaluator, s: Layouts, taken: Ints, slack: float) -> None:
     """Make these items the trial: by block, a list that is padded with -1. It becomes current if
     it ends at most ``slack`` worse."""
@@ -66,7 +66,7 @@ def restart(t: CostEvaluator, s: Layouts, taken: Ints, slack: float) -> None:
     s.numbers[NOISE], s.numbers[TRIAL_SLACK] = 0.0, slack
 
 
-@kernel
+@kernel(tiered=True)
 def anneal(t: CostEvaluator, tests: CompiledTests, s: Layouts, work: int) -> None:
     """Go on until the work is done, or a question is left in the counters."""
     counters, tests.work[0] = s.counters, 0

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import threading
+import time
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
 
 from lbbd_core._errors import InputError
+from lbbd_core._kernels.tiers import is_compiling
 from lbbd_core._masters.portfolio.parameters import RACE
 from lbbd_core._masters.portfolio.turns import Runner, Turns
 from lbbd_core._masters.views import View
@@ -23,7 +25,8 @@ from lbbd_core._workers.threads import in_thread
 class Entrant:
     """One that does not prove only looks for solutions. One that is ``optional`` drops out if it
     refuses the model. ``delay`` holds it back at the start, in seconds of the leader's. A prover
-    with a ``share`` keeps it, however its bound fares."""
+    with a ``share`` keeps it, however its bound fares. One that ``needs_kernels`` would be too slow
+    without them, and joins when they are compiled."""
 
     master: Master
     name: str
@@ -31,6 +34,7 @@ class Entrant:
     optional: bool = False
     delay: float = 0.0
     share: float | None = None
+    needs_kernels: bool = False
 
 
 class Race(Master):
@@ -71,7 +75,7 @@ class Race(Master):
             EntrantView(search, entrant, self._past[entrant], field) for entrant in self._entrants
         ]
         cores = search.budget.threads
-        turns = Turns(cores, [each.runner for each in field])
+        turns = Turns(cores, [each.runner for each in field if not each.is_late])
         threads = max(1, cores - len(field) + 1)
         running = {in_thread(lambda x=each: x.run(turns, threads, run)): each for each in field}  # type: ignore[misc]
         try:
@@ -126,6 +130,7 @@ class EntrantView(View):
         self._thread: threading.Thread | None = None
         self._unpaused = outer.restricted()
         self._before_turn = outer.incumbent
+        self.is_late = entrant.needs_kernels and is_compiling()
         self.over = False
 
     def run(
@@ -133,6 +138,11 @@ class EntrantView(View):
     ) -> MasterResult:
         self.budget = replace(self.budget, threads=threads if self.entrant.optional else 1)
         self._turns, self._thread = turns, threading.current_thread()
+        if self.is_late:
+            while is_compiling() and not self.budget.expired():
+                time.sleep(RACE.turn_seconds / 4)
+            self.is_late = False
+            turns.join(self.runner)
         turns.enter(self.runner, self.budget.expired)
         self._before_turn = self.incumbent
         try:
@@ -167,7 +177,8 @@ class EntrantView(View):
         return self._progress.seconds_to(goal, self.runner.seconds), -self._progress.bounds[-1]
 
     def _share(self) -> float:
-        provers = [each for each in self._field if each.entrant.proves and not each.over] or [self]
+        present = (each for each in self._field if not (each.over or each.is_late))
+        provers = [each for each in present if each.entrant.proves] or [self]
         leader = min(provers, key=EntrantView._rank)
         if self.entrant.proves:
             highest = max(provers, key=lambda each: each._progress.bounds[-1])

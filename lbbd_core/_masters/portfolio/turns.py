@@ -32,6 +32,10 @@ class Turns:
         self._chosen: Runner | None = None
         self._changed = threading.Condition()
 
+    def join(self, runner: Runner) -> None:
+        with self._changed:
+            self._waiting.append(runner)
+
     def enter(self, runner: Runner, over: Callable[[], bool]) -> None:
         """Wait for a core, or until ``over``."""
         with self._changed:

@@ -41,7 +41,7 @@ def choose_tests(
             kind = id(structure), label is None, key if label is None else label
             if kind not in made:
                 made[kind] = structure.compiled_test(key)
-            if (test := made[kind]) and test._address and (test.proves or not pruning):
+            if (test := made[kind]) and (test.proves or not pruning):
                 return BlockTest(test, structure.estimate(key))
         return None
 
@@ -74,7 +74,7 @@ def lay_out(
                 # Its offset also names it in the cache, so even a test without data takes a place.
                 data.append(np.append(np.array(test.data, np.int64), 0))
                 offsets[test], size = size, size + len(data[-1])
-            address[j], start[j], numbers = test._address or 0, offsets[test], test.numbers
+            address[j], start[j], numbers = test._address, offsets[test], test.numbers
             ordered[j] = test._network is not None
         by_var = {var: numbers.get(item, -1) for item, var in variables.items()}
         number[j, : len(block.items)] = [by_var.get(var, -1) if var else -1 for var in block.items]

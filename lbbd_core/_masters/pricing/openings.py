@@ -93,7 +93,7 @@ class Openings:
         )  # fmt: skip
 
 
-@kernel
+@kernel(tiered=True)
 def _walk(
     net: Network, ranking: Ints, flow: Flow, trial: Flow, paths: Paths, best: Bools,
     values: Floats, seed: Ints, trials: int, heat: float, once: bool,

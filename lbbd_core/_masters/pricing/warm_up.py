@@ -26,7 +26,7 @@ class _Idle(Pricer):
 
 
 @cache
-def call_kernels(with_pricer: bool) -> None:
+def call_kernels(with_pricer: bool = True) -> None:
     x, stop = Var("x"), np.zeros(1, bool)
     one = Constraint({x[0]: 1, x[1]: 1}, 1, 1)
     blocks = Blocks(

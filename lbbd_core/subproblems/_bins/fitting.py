@@ -102,7 +102,7 @@ def heaviest_load(sizes: Ints, weights: Floats, capacity: int) -> tuple[float, B
     return float(most[-1]), load
 
 
-@kernel
+@kernel(tiered=True)
 def _solve_knapsack(sizes: Ints, weights: Floats, most: Floats, taken: Bools, load: Bools) -> None:
     for i in range(len(sizes)):
         for room in range(len(most) - 1, sizes[i] - 1 if weights[i] > 0 else len(most), -1):

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from lbbd_core._kernels.jit import Ints, addressable, kernel, table_at
+from lbbd_core._kernels.addresses import table_at
+from lbbd_core._kernels.jit import Ints, kernel
 from lbbd_core._model.subproblem import Outcome
 from lbbd_core.subproblems._bins.fitting import fitted_row, heaviest_load
 from lbbd_core.subproblems._bins.kernel import OPENS, TAKEN, WORK_ROWS, complete
@@ -20,9 +21,9 @@ _CAPACITY, _MOST_BINS, _WIDTH = range(3)
 """A test's data is a table: a row with these, the sizes, room to sort some, and the work rows."""
 
 
-def load() -> None:
+def call_kernels() -> None:
     search({0: 1, 1: 1}, 2, 1, 10)
-    addressable(_may_hold)
+    bins_test({0: 1}, 1, 1).verdict([0])
     heaviest_load(np.ones(1, np.int64), np.ones(1), 1)
 
 
@@ -48,10 +49,10 @@ def bins_test(sizes: Mapping[Any, int], capacity: int, bins: int | None) -> Comp
     data[1, :count] = [*sizes.values()]
     numbers = {item: number for number, item in enumerate(sizes)}
     fit_row = partial(fitted_row, data[1, :count], capacity, bins)
-    return CompiledTest(_may_hold, data.ravel(), numbers, fit_row=fit_row)
+    return CompiledTest(_may_hold, data.ravel(), numbers, fit_row=fit_row, tiered=True)
 
 
-@kernel
+@kernel(tiered=True)
 def _search(sizes: Ints, bins: int, capacity: int, steps: int, work: Ints) -> int:
     return complete(sizes, len(sizes), bins, capacity, steps, work)
 

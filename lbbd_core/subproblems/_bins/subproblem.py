@@ -65,7 +65,7 @@ class BinPacking(Ready):
 
     def load(self) -> None:
         if self._shortcuts:
-            import_module("lbbd_core.subproblems._bins.search").load()
+            import_module("lbbd_core.subproblems._bins.search").call_kernels()
         else:
             self._load_fallbacks()
 

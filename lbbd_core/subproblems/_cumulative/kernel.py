@@ -31,7 +31,7 @@ def workspace(items: int, rows: int) -> tuple[Ints, Ints, Ints]:
     )
 
 
-@kernel
+@kernel(tiered=True)
 def depth_first(
     items: Ints,
     capacity: int,

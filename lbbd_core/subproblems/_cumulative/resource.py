@@ -130,3 +130,8 @@ class SearchedResource(Resource):
 
 def _refutation(end: int | None, core: tuple[Any, ...] | None) -> Outcome:
     return Outcome.infeasible(core) if end is None else Outcome.unknown(end + 1, core)
+
+
+def call_kernels() -> None:
+    one = SearchedResource({0: Activity(0, 1, 1, 1)}, 1, timed=False, cores=False)
+    one.screen(Task(0, (0,)))

@@ -15,7 +15,7 @@ from lbbd_core.subproblems._cumulative.due_dates import DueDateResource
 from lbbd_core.subproblems._cumulative.energy import plain_dff
 from lbbd_core.subproblems._cumulative.penalty import NO_PENALTY, Penalty, horizon
 from lbbd_core.subproblems._cumulative.profile import Activity
-from lbbd_core.subproblems._cumulative.resource import Resource, SearchedResource
+from lbbd_core.subproblems._cumulative.resource import Resource, SearchedResource, call_kernels
 from lbbd_core.subproblems._ready import Ready
 from lbbd_core.subproblems._tables import amount, estimates, is_table, labels, offers, whole
 
@@ -92,8 +92,7 @@ class Cumulative(Ready):
     def load(self) -> None:
         import_module("lbbd_core.subproblems._cumulative.cpsat")
         if self._search:
-            one = SearchedResource({0: Activity(0, 1, 1, 1)}, 1, timed=False, cores=False)
-            one.screen(Task(0, (0,)))
+            call_kernels()
 
     def order(self, task: Task) -> Sequence[Any]:
         """Items that take little of the resource are the least likely to be in another's way."""

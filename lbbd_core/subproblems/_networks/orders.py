@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from lbbd_core._kernels.jit import Ints, inner, kernel, table_at
+from lbbd_core._kernels.addresses import table_at
+from lbbd_core._kernels.jit import Ints, inner, kernel
 from lbbd_core.subproblems._compiled_test import FOUND, UNDECIDED
 from lbbd_core.subproblems._networks.network import Network
 
@@ -137,7 +138,7 @@ def insert_last(data: Any, items: Any, count: int, limit: int, told: Any) -> int
     return FOUND
 
 
-@kernel
+@kernel(tiered=True)
 def improve(t: Ints, order: Ints, afresh: bool) -> int:
     """Exchange neighbouring stretches of the order while that gains. If ``afresh``, the order is
     first built by insertion. Returns its value, or NEVER if it misses a window."""
@@ -184,7 +185,7 @@ def _exchange(order: Ints, i: int, j: int, k: int) -> None:
             order[low + at], order[other] = order[other], order[low + at]
 
 
-@kernel
+@kernel(tiered=True)
 def search(
     t: Ints, order: Ints, limit: int, enough: int, nodes: int, stack: Ints, seen: Ints
 ) -> tuple[int, int]:

@@ -74,7 +74,9 @@ class OrderSolver:
         if not (network := self._network).items:
             return None
         data = self._table.ravel()
-        return CompiledTest(insert_last, data, network._numbers, proves=False, _network=network)
+        return CompiledTest(
+            insert_last, data, network._numbers, proves=False, tiered=True, _network=network
+        )
 
     def _outcome(self, order: Ints, value: int, bound: int) -> Outcome:
         if bound == NEVER:
@@ -87,3 +89,10 @@ class OrderSolver:
         if bound >= value:
             return Outcome.optimal(solution, value)
         return Outcome.feasible(solution, value, bound)
+
+
+def call_kernels() -> None:
+    solver = OrderSolver(Network([0], 1), valued=True)
+    solver.screen(Task(0, (0,)))
+    if (test := solver.test()) is not None:
+        test.verdict([0])

@@ -183,7 +183,7 @@ def _normalise(ray: Floats, x: Floats) -> bool:
 
 
 @cache
-def compile_kernels() -> None:
+def call_kernels() -> None:
     one, none = np.ones(1), np.zeros(0)
     program = LinearProgram([Var("z")], one, 0 * one, one, one > 0, *[none] * 5)  # type: ignore[arg-type]
     stage = laid_out(program, lambda var: False, named=False)

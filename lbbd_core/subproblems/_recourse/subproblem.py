@@ -114,9 +114,9 @@ class LinearRecourse(ValueSubproblem):
         return self.sense.value * (-math.inf if least is None else least)
 
     def load(self) -> None:
-        from lbbd_core.subproblems._recourse.solving import compile_kernels
+        from lbbd_core.subproblems._recourse.solving import call_kernels
 
-        compile_kernels()
+        call_kernels()
 
     def relaxation(self, task: Task, budget: Budget) -> Outcome:
         return apart(lambda: self._solved(task, budget, exactly=False))

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from lbbd_core._kernels.jit import Ints, addressable, kernel, table_at
+from lbbd_core._kernels.addresses import table_at
+from lbbd_core._kernels.jit import Ints, kernel
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.enums import Status
 from lbbd_core._model.subproblem import Outcome, Task
@@ -105,12 +106,14 @@ class Sheet:
         data = np.zeros((rows + _WORK[0], max(columns, _WORK[1])), np.int64)
         data[:rows, :columns] = self._table
         data[0, [_ROWS, _COLUMNS]] = rows, data.shape[1]
-        return CompiledTest(_may_hold, data.ravel(), self._numbers)
+        return CompiledTest(_may_hold, data.ravel(), self._numbers, tiered=True)
 
 
-def load() -> None:
-    Sheet((1, 1), {0: (1, 1)}).search([0])
-    addressable(_may_hold)
+def call_kernels() -> None:
+    sheet = Sheet((1, 1), {0: (1, 1)})
+    sheet.search([0])
+    if (test := sheet.test()) is not None:
+        test.verdict([0])
 
 
 def _work_shape(count: int) -> tuple[int, int]:
@@ -120,7 +123,7 @@ def _work_shape(count: int) -> tuple[int, int]:
 _WORK = _work_shape(_TEST_ITEMS)
 
 
-@kernel
+@kernel(tiered=True)
 def _decide(sheet: Ints, count: int, tries: int, nodes: int, seed: int, work: Ints) -> int:
     return decide(sheet, count, tries, nodes, seed, work)
 

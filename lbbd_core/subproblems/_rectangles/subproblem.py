@@ -43,7 +43,7 @@ class RectanglePacking(Ready):
 
     def load(self) -> None:
         import_module("lbbd_core.subproblems._rectangles.cpsat")
-        import_module("lbbd_core.subproblems._rectangles.sheet").load()
+        import_module("lbbd_core.subproblems._rectangles.sheet").call_kernels()
 
     def order(self, task: Task) -> Sequence[Any]:
         rank = {item: k for k, item in enumerate(self._sheets[task.key].items)}

@@ -59,12 +59,7 @@ class OnNetworks(Ready):
         return self._fitting[self._networks[key]]
 
     def load(self) -> None:
-        from lbbd_core.subproblems._networks.solving import OrderSolver
-
-        solver = OrderSolver(Network([0], 1), valued=True)
-        solver.screen(Task(0, (0,)))
-        if (test := solver.test()) is not None:
-            test.verdict([0])
+        import_module("lbbd_core.subproblems._networks.solving").call_kernels()
 
     def _load_fallbacks(self) -> None:
         import_module("lbbd_core.subproblems._cpsat")

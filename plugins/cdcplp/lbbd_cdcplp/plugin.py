@@ -1,5 +1,7 @@
 """Registration, through the entry-point group ``lbbd``."""
 
+from importlib import import_module
+
 import typer
 
 from lbbd_cdcplp.commands import app
@@ -15,3 +17,9 @@ def lbbd_problems() -> list[type[PlantLocation]]:
 @hookimpl
 def lbbd_commands() -> dict[str, typer.Typer]:
     return {"cdcplp": app}
+
+
+@hookimpl
+def lbbd_compile() -> None:
+    import_module("lbbd_cdcplp.masters.warm_up").call_every_kernel()
+    import_module("lbbd_cdcplp.annealing.search").load()

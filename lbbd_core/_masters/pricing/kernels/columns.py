@@ -47,7 +47,7 @@ class Linking(NamedTuple):
     """Work space, with a 0 for each row."""
 
 
-@kernel
+@kernel(tiered=True)
 def sort_by_position(row: Ints, position: Ints, entry: Floats, linking: Linking) -> None:
     """Fill ``linking`` from entries in any order. Its ``start`` is all 0, and has two to spare."""
     start = linking.start
@@ -61,7 +61,7 @@ def sort_by_position(row: Ints, position: Ints, entry: Floats, linking: Linking)
         start[position[k] + 1] += 1
 
 
-@kernel
+@kernel(tiered=True)
 def reduce_costs(linking: Linking, duals: Floats, reduced: Floats) -> None:
     for at in range(len(reduced)):
         cost = linking.cost[at]
@@ -70,7 +70,7 @@ def reduce_costs(linking: Linking, duals: Floats, reduced: Floats) -> None:
         reduced[at] = cost
 
 
-@kernel
+@kernel(tiered=True)
 def write_columns(
     linking: Linking, blocks: int, new: Patterns, more: Floats, columns: Columns, count: int
 ) -> None:

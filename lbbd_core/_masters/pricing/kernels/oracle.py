@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbbd_core._kernels.jit import Floats, Ints, call_at, inner, kernel
+from lbbd_core._kernels.addresses import call_at
+from lbbd_core._kernels.jit import Floats, Ints, inner, kernel
 from lbbd_core._masters.pricing.kernels.work_space import Knapsack
 from lbbd_core._masters.pricing.parameters import PRICER
 from lbbd_core.subproblems._compiled_test import IMPOSSIBLE, NO_LIMIT
@@ -123,7 +124,7 @@ def _call(t: CompiledTests, j: int, count: int, limit: int) -> tuple[int, float]
     return verdict, np.nan if t.work[2] < 0 else float(t.work[2])
 
 
-@kernel
+@kernel(tiered=True)
 def remember(t: CompiledTests, verdict: int, value: float) -> None:
     _keep(t, verdict, value)
 

@@ -40,7 +40,7 @@ ROW_VIOLATION = 10 * TIGHT_FEASIBILITY
 the search finds pass."""
 
 
-@kernel
+@kernel(tiered=True)
 def price_blocks(
     rows: BlockRows, settings: Settings, asked: Question, steps: int, k: Knapsack, d: DepthFirst,
     s: Scratch, tests: CompiledTests, answer: Answer, stop: Bools,
@@ -166,7 +166,7 @@ def _conclude(
         answer.if_taken[j, i] = max(answer.if_taken[j, i], with_items)
 
 
-@kernel
+@kernel(tiered=True)
 def meet_their_rows(rows: BlockRows, patterns: Patterns, met: Bools) -> None:
     for p in range(len(met)):
         levels, r = patterns.levels[p], rows.newest[patterns.block[p]]

@@ -32,7 +32,7 @@ class Scratch(NamedTuple):
         return cls(owner.searchsorted(np.arange(count + 1)), item.copy(), np.zeros(width), needed)
 
 
-@kernel
+@kernel(tiered=True)
 def choose_levels(
     rows: BlockRows, settings: Settings, low: Floats, high: Floats, costs: Floats,
     patterns: Patterns, repeats: Bools, scratch: Scratch, totals: Floats,

@@ -25,11 +25,11 @@ from lbbd_core.subproblems._networks.network import Network
 
 def load(notify: Callable[[str], None], with_labelling: bool) -> None:
     with announcing(notify):
-        _call_kernels(with_labelling)
+        call_kernels(with_labelling)
 
 
 @cache
-def _call_kernels(with_labelling: bool) -> None:
+def call_kernels(with_labelling: bool = True) -> None:
     x, stop, one = Var("x"), np.zeros(1, bool), np.ones(1, bool)
     blocks = Blocks(
         [Block(0, [x])], {x: 100}, lambda _: Domain(0, 1, True), linking=[Constraint({x: 1}, 1, 1)]

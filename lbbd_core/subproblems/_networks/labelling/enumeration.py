@@ -48,7 +48,7 @@ class Sets(NamedTuple):
         return cls(rows, np.zeros(1 << most.bit_length(), np.int32), codes)
 
 
-@kernel
+@kernel(tiered=True)
 def enumerate_routes(
     g: Graph, sub: Subgraph, ng: NgSets, duals: Duals, limit: float, own: Labels, back: Labels,
     sets: Sets, most_work: int, stop: Bools,

@@ -24,7 +24,7 @@ from lbbd_core.subproblems._networks.labelling.labels import (
 )
 
 
-@kernel
+@kernel(tiered=True)
 def read_orders(forward: Any, backward: Any, ends: Ints, orders: Any, lengths: Ints) -> None:
     """From the labels at which the two parts of each route end. A route that is too long for the
     table is cut short, and keeps its true length."""
@@ -45,7 +45,7 @@ def read_orders(forward: Any, backward: Any, ends: Ints, orders: Any, lengths: I
         lengths[r] = length
 
 
-@kernel
+@kernel(tiered=True)
 def follow(g: Graph, sub: Subgraph, ng: NgSets, orders: Any, values: Ints, times: Ints) -> None:
     """Work out each route's value, which is -1 if the subgraph or the ng-sets do not allow it.
     ``times`` gets those of its nodes, unless it is empty."""
@@ -68,7 +68,7 @@ def follow(g: Graph, sub: Subgraph, ng: NgSets, orders: Any, values: Ints, times
         values[r] = value + last if last >= 0 else -1
 
 
-@kernel
+@kernel(tiered=True)
 def reduce_costs(duals: Duals, orders: Any, values: Ints, chosen: Any, reduced: Floats) -> None:
     """Of the ``chosen`` routes."""
     cuts = duals.cuts
@@ -84,7 +84,7 @@ def reduce_costs(duals: Duals, orders: Any, values: Ints, chosen: Any, reduced: 
         reduced[k] = cost
 
 
-@kernel
+@kernel(tiered=True)
 def count_in_cuts(cuts: SubsetRows, orders: Any, counts: Floats) -> None:
     """Add to ``counts``, by route and cut."""
     for r in range(len(orders)):

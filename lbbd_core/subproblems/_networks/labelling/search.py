@@ -63,7 +63,7 @@ class Found(NamedTuple):
     marks: Subgraph
 
 
-@kernel
+@kernel(tiered=True)
 def extend_labels(
     g: Graph, sub: Subgraph, ng: NgSets, duals: Duals, how: Pass, own: Labels, back: Labels,
     found: Found, stop: Bools,
@@ -230,7 +230,7 @@ def _lower(costs: Floats, first: int, end: int, cost: float) -> None:
         costs[bucket] = cost
 
 
-@kernel
+@kernel(tiered=True)
 def bound_completions(g: Graph, sub: Subgraph, duals: Duals, back: Labels) -> None:
     """For a timed graph: by dynamic programming, the least that a route costs from each node and
     bucket on. It may repeat items, and has no loads and no cuts."""

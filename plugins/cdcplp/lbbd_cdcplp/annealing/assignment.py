@@ -66,7 +66,7 @@ def move(arrays: Arrays, s: Assignment, i: int, truck: int) -> None:
 def added_penalty(over: int, change: int, rate: float, flat: float) -> float:
     """What a change adds to the penalty of an amount that is ``over`` its limit."""
     after = over + change
-    return rate * (max(after, 0) - max(over, 0)) + flat * ((after > 0) - (over > 0))
+    return rate * (max(after, 0) - max(over, 0)) + flat * (int(after > 0) - int(over > 0))
 
 
 @inner
@@ -87,7 +87,7 @@ def best_truck(arrays: Arrays, s: Assignment, i: int, j: int, may_add: bool) -> 
     return least + arrays.cost[j, i], best if least < np.inf else -1
 
 
-@kernel
+@kernel(tiered=True)
 def reassign(arrays: Arrays, s: Assignment, site_of: Ints) -> None:
     """Give each client this site. Those that move go by best fit decreasing."""
     for i in range(len(site_of)):
@@ -99,7 +99,7 @@ def reassign(arrays: Arrays, s: Assignment, site_of: Ints) -> None:
                 move(arrays, s, i, best_truck(arrays, s, i, j, True)[1])
 
 
-@kernel
+@kernel(tiered=True)
 def restore(arrays: Arrays, s: Assignment, truck_of: Ints) -> None:
     put_back(arrays, s, truck_of)
 

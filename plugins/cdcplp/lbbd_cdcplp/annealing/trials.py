@@ -25,7 +25,7 @@ BEFORE, BEST = range(2)
 """The rows of ``saved``: each client's truck before the trial, and in the best feasible plan."""
 
 
-@kernel
+@kernel(tiered=True)
 def try_trucks(
     arrays: Arrays, s: Assignment, r: Neighbourhood, scales: Scales, focus: Bools,
     all_at_once: bool, moves: int, temperature: float, saved: Ints, best: Floats,

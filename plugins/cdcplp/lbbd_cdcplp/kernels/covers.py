@@ -7,7 +7,7 @@ import numpy as np
 from lbbd_core.compiled import Floats, Ints, kernel
 
 
-@kernel
+@kernel(tiered=True)
 def cheapest_cover(sizes: Ints, prices: Floats, table: Floats, chosen: Floats) -> float:
     """``table`` has a row more than there are sizes, and a column more than the size to cover."""
     need = table.shape[1] - 1

@@ -21,7 +21,7 @@ TINY = 1e-300
 """It keeps a divisor from being 0."""
 
 
-@kernel
+@kernel(tiered=True)
 def price_sites(
     arrays: Arrays,
     profit: Floats,

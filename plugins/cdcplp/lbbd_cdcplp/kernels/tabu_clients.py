@@ -29,7 +29,7 @@ class Layout(NamedTuple):
     neighbours: Ints
 
 
-@kernel
+@kernel(tiered=True)
 def search_clients(
     arrays: Arrays, layout: Layout, is_open: Bools, dice: Ints, best: Ints, to_beat: float
 ) -> float:
@@ -65,7 +65,7 @@ def search_clients(
     return cheapest
 
 
-@kernel
+@kernel(tiered=True)
 def seat_clients(arrays: Arrays, layout: Layout, site_of: Ints) -> None:
     """Fill an empty layout: each client goes to its given site, by best fit decreasing."""
     for j in range(len(layout.fleet)):

@@ -8,7 +8,7 @@ from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_core.compiled import Bools, Floats, Ints, inner, kernel
 
 
-@kernel
+@kernel(tiered=True)
 def best_site_move(
     arrays: Arrays,
     guide: Floats,
