@@ -3,6 +3,7 @@
 from lbbd_core._api import run, solve, verify
 from lbbd_core._cuts.nogood import NoGood
 from lbbd_core._errors import (
+    BeyondRepair,
     Fault,
     InputError,
     InvalidSolution,
@@ -28,6 +29,7 @@ from lbbd_core._model.values import Effect, ValueSubproblem
 from lbbd_core._model.warm import Warm
 
 __all__ = [
+    "BeyondRepair",
     "Budget",
     "Candidate",
     "Columns",

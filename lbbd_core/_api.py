@@ -64,16 +64,17 @@ def verify(
     if not isinstance(result, Result | str | PathLike):
         cause = f"expected a Result or the path of its file; found {type(result).__name__}"
         raise InputError(cause, place="result")
-    claims = result.model_dump() if isinstance(result, Result) else read_claims(Path(result))
-    return verify_layers(claims, [Layer({**settings, "problem": problem, "instance": instance})])
+    return verify_layers(result, [Layer({**settings, "problem": problem, "instance": instance})])
 
 
-def verify_layers(claims: Mapping[str, Any], layers: Sequence[Layer]) -> float:
-    recorded = claims.get("settings")
-    options = recorded.get("options") if isinstance(recorded, dict) else None
+def verify_layers(result: Result | str | PathLike[str], layers: Sequence[Layer]) -> float:
+    claims = result.model_dump() if isinstance(result, Result) else _claims(Path(result), layers)
+    recorded = claims["settings"] if isinstance(claims.get("settings"), dict) else {}
+    options = recorded.get("options")
 
     def read(options: Any) -> Problem[Any]:
-        return load_problem(Configuration([Layer({"options": options}), *layers]))
+        first = Layer({"options": options, "bounds": recorded.get("bounds")})
+        return load_problem(Configuration([first, *layers]))
 
     try:
         problem = read(options)
@@ -85,3 +86,11 @@ def verify_layers(claims: Mapping[str, Any], layers: Sequence[Layer]) -> float:
         except InputError:
             raise error from None
     return verify_claims(problem, claims)
+
+
+def _claims(path: Path, layers: Sequence[Layer]) -> Mapping[str, Any]:
+    try:
+        problem = Configuration(layers).problem
+    except InputError:  # it may lack only the options that a result records
+        return read_claims(path)
+    return read_claims(path, problem)

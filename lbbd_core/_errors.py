@@ -36,6 +36,10 @@ class InvalidSolution(LbbdError):
     """A solution breaks a rule of its problem."""
 
 
+class BeyondRepair(InvalidSolution):
+    """A start is meant for this problem, but cannot be made to fit the instance."""
+
+
 class RunError(LbbdError):
     """A run could not go on. ``result`` is a Result with the best that it had found, or None."""
 

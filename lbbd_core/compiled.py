@@ -1,4 +1,4 @@
-"""For writing compiled kernels. docs/patterns.md describes every name here."""
+"""For writing compiled kernels. docs/compiling.md describes every name here."""
 
 from lbbd_core._kernels.jit import (
     Bools,

@@ -59,6 +59,10 @@ class Auditor:
     ) -> None:
         if samples < 1:
             raise InputError("must be at least 1", place="samples")
+        # Cuts must be valid for the problem itself, whatever bounds one run has.
+        layers = [
+            Layer({k: v for k, v in x.data.items() if k != "bounds"}, x.error) for x in layers
+        ]
         layers = [*layers, Layer({"checkpoint": None})]
         asked = Configuration(layers).settings
         self._seconds = AUDIT.seconds if asked.time_limit is None else asked.time_limit

@@ -104,16 +104,20 @@ def show(found: Comparison) -> None:
         out.print(f"and {len(found.contradictions) - MOST_SHOWN} more, in the report", style="red")
     if found.missing:
         out.print(f"The study is incomplete: runs missing {found.missing}.", style="yellow")
-    cells = ranking_table(found.ranking, found.baseline)
+    cells = found._scenarios or ranking_table(found.ranking, found.baseline)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    table.add_column(cells.header[0], overflow="fold")
-    for heading in cells.header[1:]:
+    for heading in cells.header[: cells.labels]:
+        table.add_column(Text(heading), overflow="fold")
+    for heading in cells.header[cells.labels :]:
         table.add_column(heading, justify="right", no_wrap=True)
     for row in cells.rows:
         table.add_row(*map(Text, row))
     if not out.is_terminal:
         out.width = 1000  # a log has no right edge to fold names at
     out.print(table, soft_wrap=False)
-    out.print("Time: shifted geometric mean, with unproven runs at the limit.", style="dim")
-    out.print("Ratio: that time over the baseline's; under 1 is faster.", style="dim")
+    if found._scenarios is None:
+        out.print("Time: shifted geometric mean, with unproven runs at the limit.", style="dim")
+        out.print("Ratio: that time over the baseline's; under 1 is faster.", style="dim")
+    for text in found.warnings[:MOST_SHOWN]:
+        out.print(printable(text), style="yellow")
     out.print(f"Report: {printable(str(found.folder / 'report.html'))}")

@@ -4,10 +4,20 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
+from lbbd_core._masters.portfolio.separation_oracle import Made
 from lbbd_core._model.algebra import Cut, Var
 from lbbd_core._model.candidate import DerivedValues
 from lbbd_core._model.subproblem import MEAN
+
+
+class Counted(NamedTuple):
+    """What the statistics know of a cut. Its kind is unknown if it comes from a checkpoint."""
+
+    generator: str
+    size: int
+    is_optimality_cut: bool | None
 
 
 class CutPool:
@@ -15,26 +25,31 @@ class CutPool:
     may drop them again, and so they are only counted."""
 
     def __init__(self) -> None:
-        self._kept: dict[Cut, str] = {}
-        self._passing_sizes: dict[int, int] = {}
+        self._kept: dict[Cut, Counted] = {}
+        self._passing: dict[int, Counted] = {}
+        """By their hashes."""
         self._lock = threading.Lock()
 
     def __contains__(self, cut: Cut) -> bool:
         return cut in self._kept
 
-    def keep(self, cut: Cut, generator: str) -> None:
+    def keep(self, cut: Cut, generator: str, is_optimality_cut: bool | None) -> None:
         with self._lock:
-            self._kept[cut] = generator
-            self._passing_sizes.pop(hash(cut), None)
+            self._kept[cut] = Counted(generator, len(cut.terms), is_optimality_cut)
+            self._passing.pop(hash(cut), None)
 
-    def count_passing(self, cuts: Iterable[Cut]) -> None:
+    def count_passing(self, cuts: Iterable[Made]) -> None:
         with self._lock:
-            self._passing_sizes |= {hash(c): len(c.terms) for c in cuts if c not in self._kept}
+            for cut, generator, is_optimality_cut in cuts:
+                if cut not in self._kept:
+                    counted = Counted(generator.name, len(cut.terms), is_optimality_cut)
+                    self._passing.setdefault(hash(cut), counted)
 
     @property
     def kept(self) -> dict[Cut, str]:
         """Each with the name of its generator."""
-        return dict(self._kept)
+        with self._lock:
+            return {cut: counted.generator for cut, counted in self._kept.items()}
 
     @property
     def kept_count(self) -> int:
@@ -42,14 +57,13 @@ class CutPool:
 
     @property
     def count(self) -> int:
-        """Of both kinds."""
-        return len(self._kept) + len(self._passing_sizes)
+        """Of kept and passing cuts."""
+        return len(self._kept) + len(self._passing)
 
     @property
-    def sizes(self) -> list[int]:
-        """The number of terms in each cut of both kinds."""
+    def counted(self) -> list[Counted]:
         with self._lock:
-            return [*(len(cut.terms) for cut in self._kept), *self._passing_sizes.values()]
+            return [*self._kept.values(), *self._passing.values()]
 
 
 def removes(cut: Cut, values: Mapping[Var, float], noise: float) -> bool:

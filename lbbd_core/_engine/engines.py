@@ -20,6 +20,8 @@ def loop(master: Master, checker: Checker, state: RunState) -> None:
         result = expected(master, "solve", master.solve(search), MasterResult, "a MasterResult")
         if result.bound is not None:
             search.report_bound(result.bound)
+        if state.evidence.root_bound is None and result.finished and result.bound is not None:
+            state.evidence.count_tree(None, state.problem.sense.value * result.bound)
         verdict = None
         if result.candidate is not None and not state.proven:
             verdict = checker.check(result.candidate, _budget_to_complete(state))

@@ -10,7 +10,7 @@ from lbbd_core._engine.checker.pipeline import Checker
 from lbbd_core._engine.state import RunState
 from lbbd_core._linear.matrix import Matrix
 from lbbd_core._masters.portfolio.separation_oracle import Made
-from lbbd_core._model.algebra import Cut, Var
+from lbbd_core._model.algebra import Var
 from lbbd_core._model.values import ValueSubproblem
 from lbbd_core._tolerances import LP_GAP
 
@@ -42,9 +42,9 @@ class RootOracle:
         return is_overdue(self._state)
 
     def keep(self, made: Made) -> None:
-        self._checker.add_cut(made.cut, made.generator.name, made.generator.uses_incumbent)
+        self._checker.keep(made)
 
-    def count_round(self, cuts: Iterable[Cut]) -> None:
+    def count_round(self, cuts: Iterable[Made]) -> None:
         self._state.cut_pool.count_passing(cuts)
         self._state.count_iteration(self._state.budget.expired())
 

@@ -85,15 +85,20 @@ class RunSearch:
         if not (wanted and checker.separates):
             return None
         made, shortfall = checker.separate(point, self.budget, every=False, whole=False)
-        cuts = [cut for cut, _ in made if cut.terms and cut.excludes(point)]
-        self.state.cut_pool.count_passing(cuts)
-        return cuts, shortfall
+        made = [each for each in made if each.cut.terms and each.cut.excludes(point)]
+        self.state.cut_pool.count_passing(made)
+        return [each.cut for each in made], shortfall
 
     def offer(self, solution: Any, source: str | None = None) -> None:
         self.state.offer_own(solution, source or "the master")
 
     def report_bound(self, bound: float, source: str | None = None) -> None:
         self.state.report_bound(bound, source or self._source)
+
+    def report_tree(self, nodes: int | None, root_bound: float | None = None) -> None:
+        """The classical loop has its own idea of the root: its first master."""
+        sign, counts = self.problem.sense.value, self._in_tree and root_bound is not None
+        self.state.evidence.count_tree(nodes, sign * (root_bound or 0.0) if counts else None)
 
     def pause(self) -> None:
         self.state.on_pause()
@@ -129,6 +134,9 @@ class _Restricted(RunSearch):
         return self._verdict(candidate, self.state.budget)
 
     def report_bound(self, bound: float, source: str | None = None) -> None:
+        pass
+
+    def report_tree(self, nodes: int | None, root_bound: float | None = None) -> None:
         pass
 
     def pause(self) -> None:

@@ -11,6 +11,8 @@ from typing import Any, Literal
 
 from lbbd_core._engine.cut_pool import CutPool, removes
 from lbbd_core._engine.events import Events
+from lbbd_core._engine.evidence import Evidence, cpu_seconds
+from lbbd_core._engine.imposed_bounds import ImposedBounds
 from lbbd_core._errors import Fault, InvalidSolution, RunError
 from lbbd_core._kernels.tiers import Abandoned
 from lbbd_core._model.algebra import Cut, Var
@@ -24,9 +26,13 @@ from lbbd_core._model.answers import (
 from lbbd_core._model.budget import Budget, StopSignal
 from lbbd_core._model.candidate import DerivedValues, Incumbent
 from lbbd_core._model.enums import StopReason
+from lbbd_core._model.methods import METHOD
 from lbbd_core._model.precision import Precision, relative_gap
 from lbbd_core._model.problem import Problem, checked_objective
 from lbbd_core._model.result import Statistics, TracePoint
+from lbbd_core._tolerances import LOOSE_GAP
+
+START = "the start"
 
 
 class RunState:
@@ -43,6 +49,8 @@ class RunState:
         )
         self.precision = Precision()
         self.statistics = Statistics()
+        self.evidence = Evidence()
+        self.imposed: ImposedBounds | None = None
         self.trace: list[TracePoint] = []
         self.iterations = 0
         self.incumbent: Incumbent | None = None
@@ -67,12 +75,13 @@ class RunState:
         self._frozen = False
         self._started: float | None = None
         self._ended: float | None = None
+        self._cpu_at_start = cpu_seconds()
         self._lock = threading.RLock()
 
     def start_clock(self) -> None:
         with self._lock:
             self.ensure_open()
-            self._started = time.monotonic()
+            self._started, self._cpu_at_start = time.monotonic(), cpu_seconds()
             self.budget = self.budget.within(self.problem.settings.time_limit)
         self.precision = Precision(resolution_of(self.problem))
 
@@ -81,6 +90,10 @@ class RunState:
         with self._lock:
             self._record("end")
             self._ended = time.monotonic()
+
+    def count_cpu_time(self) -> None:
+        """Call it once the worker processes have ended."""
+        self.statistics.cpu_seconds = cpu_seconds() - self._cpu_at_start
 
     def ensure_open(self) -> None:
         if self._ended is not None:
@@ -177,7 +190,7 @@ class RunState:
     def offer(
         self,
         solution: Any,
-        source: str = "the start",
+        source: str = START,
         estimates: Mapping[Var, float] | None = None,
         derive: Callable[[], DerivedValues] = DerivedValues,
     ) -> float:
@@ -190,6 +203,10 @@ class RunState:
         values = values_of(self.problem, solution)
         values = derive() if isinstance(values, DerivedValues) else values
         values.update(estimates or {})
+        is_assembled = derive is not DerivedValues
+        if self.imposed and (breach := self.imposed.breach(values, objective, is_assembled)):
+            self._leave_out(source, breach)
+            return objective
         incumbent = Incumbent(objective, as_stored(solution, source), values)
         if self.incumbent is None:
             self._warn_unless_storable(incumbent.solution)
@@ -205,7 +222,7 @@ class RunState:
             for cut, generator in self.cuts.items():
                 self.hold_against_incumbent(cut, generator)
             self._hold_bound(self._lower, self.bound_source)
-            self._record("incumbent")
+            self._record("incumbent", METHOD.get() or ("the master" if is_assembled else source))
         self.emit("lbbd_incumbent_improved", incumbent=incumbent)
         self._stop_if_close()
         return objective
@@ -233,11 +250,15 @@ class RunState:
             if self.cuts_use_incumbent:
                 lower = min(lower, self._upper)
             self._hold_bound(lower, source)
+            if self.imposed and self._is_past(self.imposed.best_accepted, lower):
+                raise RunError("the master's optimum gives no solution that keeps `bounds`")
             self._lower, self.bound_source = lower, source
             # A bound may creep up thousands of times; a plot needs only a few of them.
             last = self.trace[-1] if self.trace else None
-            if last is None or last.event != "bound" or self.seconds > 1.02 * last.seconds:
-                self._record("bound")
+            method = METHOD.get() or source
+            is_like_last = last is not None and (last.event, last.method) == ("bound", method)
+            if last is None or not is_like_last or self.seconds > 1.02 * last.seconds:
+                self._record("bound", method)
         self._stop_if_close()
 
     def accept_gap(self, tolerance: float) -> None:
@@ -251,7 +272,9 @@ class RunState:
         """Take no further bound, because the master may now drop a candidate without proof."""
         self._frozen = True
 
-    def add_cut(self, cut: Cut, generator: str, uses_incumbent: bool) -> bool:
+    def add_cut(
+        self, cut: Cut, generator: str, uses_incumbent: bool, is_optimality_cut: bool | None = None
+    ) -> bool:
         """Keep a cut, and say whether it is new."""
         with self._lock:
             self.ensure_open()
@@ -261,7 +284,7 @@ class RunState:
                 self.cuts_use_incumbent = True
             else:
                 self.hold_against_incumbent(cut, generator)
-            self.cut_pool.keep(cut, generator)
+            self.cut_pool.keep(cut, generator, is_optimality_cut)
             return True
 
     def count_iteration(self, cut_short: bool) -> None:
@@ -272,6 +295,18 @@ class RunState:
             self._record("iteration")
         if self.out_of_iterations:
             self.stop(StopReason.TIME_LIMIT if cut_short else StopReason.ITERATION_LIMIT)
+
+    def _is_past(self, objective: float, lower: float) -> bool:
+        margin = LOOSE_GAP * max(abs(objective), 1.0)
+        if self.precision.exact_at(objective):
+            margin = self.precision.resolution / 2
+        return min(lower, self._upper) > objective + margin
+
+    def _leave_out(self, source: str, breach: str) -> None:
+        if source == START:
+            self.events.announce(f"the start is not used under the setting `bounds`: {breach}")
+        else:
+            self.suspect(f"{source} gave a solution that does not keep `bounds`: {breach}")
 
     def _warn_unless_storable(self, stored: Any) -> None:
         try:
@@ -316,7 +351,9 @@ class RunState:
         elif self.gap is not None and self.gap <= self.problem.settings.gap:
             self.stop(StopReason.GAP_LIMIT)
 
-    def _record(self, event: Literal["iteration", "incumbent", "bound", "end"]) -> None:
+    def _record(
+        self, event: Literal["iteration", "incumbent", "bound", "end"], method: str | None = None
+    ) -> None:
         self.trace.append(
             TracePoint(
                 event=event,
@@ -325,5 +362,6 @@ class RunState:
                 bound=self.bound,
                 objective=self.objective,
                 cuts=self.cut_pool.count,
+                method=method,
             )
         )

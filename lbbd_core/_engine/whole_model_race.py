@@ -26,7 +26,10 @@ from lbbd_core._model.answers import named
 from lbbd_core._model.candidate import Incumbent
 from lbbd_core._model.enums import StopReason
 from lbbd_core._model.master import MasterResult
+from lbbd_core._model.methods import METHOD
 from lbbd_core._model.precision import solver_tolerance
+
+WHOLE = "the whole model"
 
 
 def racing_the_whole_model(checker: Checker, state: RunState) -> AbstractContextManager[None]:
@@ -61,13 +64,18 @@ class _WholeModelSearch(RunSearch):
     def pause(self) -> None:
         """Only the decomposition rests."""
 
+    def report_tree(self, nodes: int | None, root_bound: float | None = None) -> None:
+        """The statistics are the decomposition's."""
+
     def report_bound(self, bound: float, source: str | None = None) -> None:
         rounded = self.state.precision.rounded(self.problem.sense.value * bound)
         self._own_bound = max(self._own_bound, rounded)
+        METHOD.set(WHOLE)
         super().report_bound(bound, source)
 
     def offer(self, solution: Any, source: str | None = None) -> None:
         before = self.incumbent
+        METHOD.set(WHOLE)
         try:
             super().offer(solution, source)
         except Exception as error:

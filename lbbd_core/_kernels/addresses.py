@@ -70,7 +70,7 @@ class _Entry:
 
 
 def _array(pointer: int) -> Ints:
-    return np.frombuffer(_ENDLESS.from_address(pointer), np.int64)
+    return np.frombuffer(memoryview(_ENDLESS.from_address(pointer)), np.int64)
 
 
 def _c_function(function: Function) -> Any:

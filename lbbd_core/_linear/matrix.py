@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from itertools import pairwise
 from typing import Any, NamedTuple, NoReturn
@@ -221,18 +221,25 @@ class Matrix:
         """What rounding alone may add to a solver's bound, beside the largest cost."""
 
 
-def read_model(model: Any, resolution: float) -> Matrix:
+Narrowing = Callable[[dict[Var, Domain]], dict[Var, Domain]]
+"""Changes a model's domains, before anything is concluded from them."""
+
+
+def read_model(model: Any, resolution: float, narrow: Narrowing = dict) -> Matrix:
     from lbbd_core._linear.pyomo.reader import read_parts
 
     domains, rows, costs, offset, sign, priorities, left_out, _ = read_parts(model)
     more: dict[str, Any] = {"priorities": priorities, "left_out": left_out}
+    domains = narrow(domains)
     return Matrix(domains, rows, costs, offset=offset, sign=sign, resolution=resolution, **more)
 
 
-def read_program(program: LinearProgram, resolution: float, sign: int) -> Matrix:
+def read_program(
+    program: LinearProgram, resolution: float, sign: int, narrow: Narrowing = dict
+) -> Matrix:
     """``sign`` is for a program without an objective."""
     ends = (part.tolist() for part in (program.lower, program.upper, program.integer))
-    domains = dict(zip(program.variables, map(Domain, *ends), strict=True))
+    domains = narrow(dict(zip(program.variables, map(Domain, *ends), strict=True)))
     order = program.rows.argsort(kind="stable")
     order = order[program.entries[order] != 0]
     columns, entries = program.columns[order].tolist(), program.entries[order].tolist()

@@ -18,10 +18,13 @@ from lbbd_core._masters.solvers.base import Session, Solved, Solver
 from lbbd_core._masters.solvers.choice import Choice, choose, plain_choice
 from lbbd_core._masters.solvers.second_opinion import confirms_infeasibility
 from lbbd_core._model.algebra import Cut, Domain, Var
+from lbbd_core._model.bounds import Limits, limits_of, narrowed
 from lbbd_core._model.budget import Budget
+from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.master import Master, MasterResult, Search
 from lbbd_core._model.problem import Problem
 from lbbd_core._model.program import LinearProgram
+from lbbd_core._model.settings import Bound
 from lbbd_core._tolerances import DROP_TOLERANCE, FEASIBILITY, LOOSE_GAP
 
 
@@ -72,6 +75,7 @@ class PyomoMaster(Master):
         self._cut_rows: list[Row] = []
         self._new_rows: list[Row] = []
         self._lazy_cuts = False
+        self._bounds: Mapping[str, Bound] = {}
 
     def load(self, notify: Callable[[str], None]) -> None:
         importlib.import_module("lbbd_core._linear.pyomo.reader")
@@ -121,6 +125,21 @@ class PyomoMaster(Master):
         if point is None:
             raise InvalidSolution("the master's other variables have no values that go with it")
         return matrix.from_solver(matrix.objective(point))
+
+    def _impose(self, bounds: Mapping[str, Bound]) -> Limits:
+        """The further masters know nothing of the bounds, and are left out."""
+        self._bounds, self._further_masters = bounds, ()
+        vars(self).pop("_matrix", None)
+        return limits_of(bounds, self._matrix.keys)
+
+    def _objective_at(self, candidate: Candidate) -> float:
+        matrix = self._matrix
+        paid = (cost * candidate[matrix.keys[c]] for c, cost in matrix.own_costs.items())
+        return math.fsum(paid) + matrix.from_solver(0.0)
+
+    def _narrowed(self, domains: dict[Var, Domain]) -> dict[Var, Domain]:
+        limits = limits_of(self._bounds, domains) if self._bounds else {}
+        return domains | {var: narrowed(domains[var], *ends) for var, ends in limits.items()}
 
     def _variant(
         self, solver: str | None, matrix: Matrix, check_improving: bool = True, lazy: bool = False
@@ -179,12 +198,13 @@ class PyomoMaster(Master):
     def _matrix(self) -> Matrix:
         model = self._model = self._build()  # kept, or its rows lose their names
         if isinstance(model, LinearProgram):
-            matrix = read_program(model, self._problem.resolution(), self._problem.sense.value)
+            sign = self._problem.sense.value
+            matrix = read_program(model, self._problem.resolution(), sign, self._narrowed)
         else:
             from lbbd_core._linear.pyomo.components import refuse_unless_model
 
             refuse_unless_model(model, _name_of(self._build, self._problem))
-            matrix = read_model(model, self._problem.resolution())
+            matrix = read_model(model, self._problem.resolution(), self._narrowed)
         if matrix.sign != self._problem.sense.value:
             raise RunError(
                 f"the master's objective goes the other way than {type(self._problem).__name__}"

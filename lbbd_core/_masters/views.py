@@ -20,6 +20,12 @@ def undecided(verdict: Verdict | None) -> bool:
     return verdict is not None and not verdict.accepted and not verdict.cuts
 
 
+def report_tree(search: Search, nodes: int | None, root_bound: float | None = None) -> None:
+    """A plugin may give a master a ``Search`` of its own, which need not have this method."""
+    if (report := getattr(search, "report_tree", None)) is not None:
+        report(nodes, root_bound)
+
+
 class View:
     """A ``Search`` that passes everything on to ``outer``, and whose budget can be stopped by
     itself. It calls ``pause`` wherever a master turns to its run."""
@@ -76,6 +82,9 @@ class View:
     def report_bound(self, bound: float, source: str | None = None) -> None:
         self.outer.report_bound(bound, source)
         self.pause()
+
+    def report_tree(self, nodes: int | None, root_bound: float | None = None) -> None:
+        report_tree(self.outer, nodes, root_bound)
 
     def pause(self) -> None:
         self.outer.pause()

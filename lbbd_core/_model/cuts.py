@@ -34,6 +34,8 @@ class Conflict:
     solve: Callable[[Task], Outcome] = field(repr=False)
     domain: Callable[[Var], Domain] = field(repr=False)
     relaxation: Subproblem | None = field(default=None, repr=False)
+    _sizes: tuple[int, int] | None = field(default=None, repr=False, compare=False)
+    """If it has been strengthened: its items before and after."""
 
     @property
     def bound(self) -> float | None:

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from lbbd_core._model.algebra import Cut, Domain, Var
+from lbbd_core._model.bounds import Limits
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate, Incumbent
+from lbbd_core._model.settings import Bound
 from lbbd_core._model.subproblem import Outcome, Subproblem, Task
 
 
@@ -102,6 +104,9 @@ class Search(Protocol):
         """Hand over a proven bound on the whole problem, so that an early stop keeps it. If a
         solution contradicts it, the fault names ``source``."""
 
+    def report_tree(self, nodes: int | None, root_bound: float | None = None) -> None:
+        """For the statistics: the nodes of a search that has ended, and its bound at the root."""
+
     def pause(self) -> None:
         """Let the other masters of a race have their turn, if it is due. Checking a candidate,
         reading ``cutoff`` and reporting a bound do so too."""
@@ -142,3 +147,11 @@ class Master(ABC):
 
     def load(self, notify: Callable[[str], None]) -> None:
         """Import libraries and compile kernels before the clock starts. Announce a long wait."""
+
+    def _impose(self, bounds: Mapping[str, Bound]) -> Limits | None:
+        """Honour the setting ``bounds``, and say what it means here. None refuses it."""
+        return None
+
+    def _objective_at(self, candidate: Candidate) -> float:
+        """Needed of a master that honours ``bounds``."""
+        raise NotImplementedError

@@ -120,6 +120,11 @@ class Problem(ABC, Generic[InstanceT]):
         """A reason that proves the instance infeasible, if a quick look finds one."""
         return None
 
+    def explain_infeasibility(self, budget: Budget) -> str | None:
+        """Called after a run has proven the instance infeasible: what the user could change. It may
+        solve other instances within the budget, and its answer goes to the result's message."""
+        return None
+
     def first_solution(self, budget: Budget) -> Any:
         """A quick solution to start from, such as a greedy one, or None. It is checked."""
         return None
@@ -128,10 +133,23 @@ class Problem(ABC, Generic[InstanceT]):
         """The solution of an earlier run, with the figures that it states worked out again.
 
         ``start`` may come from an instance with other costs or demands. Override this where a
-        solution holds totals beside its decisions. It is called only for a start that fails
-        ``check`` as it is, and what it returns is checked in its place.
+        solution holds totals beside its decisions, or can be repaired. It is called only for a
+        start that fails ``check`` as it is, and what it returns is checked in its place. Raise
+        InvalidSolution to refuse the start, or BeyondRepair to have the run go on without it.
         """
         return solution
+
+    @classmethod
+    def options_from_start(cls, options: Any, solution: Any) -> Mapping[str, Any]:
+        """Further options that follow from the start, such as the assignment that a new plan should
+        stay close to. Results record them, so that they can be verified without the start."""
+        return {}
+
+    @classmethod
+    def solution_in_file(cls, path: Path) -> Any:
+        """A solution from a file of the problem's own, for ``start`` and ``verify``. None means
+        that the file is no such one, and is to be read as a result."""
+        return None
 
     def whole_model(self) -> tuple[Any, Callable[[Any], Any]] | None:
         """One model of the whole problem (Pyomo, CP-SAT or a ``LinearProgram``), and a function
@@ -149,6 +167,10 @@ class Problem(ABC, Generic[InstanceT]):
             solution, default_flow_style=None, sort_keys=False, allow_unicode=True
         )
         return text.splitlines()
+
+    def scenario_facts(self, solution: Any) -> Mapping[str, str]:
+        """A few facts about a solution, each under its heading, for a study of scenarios."""
+        return {}
 
 
 def presets_of(problem: type[Problem[Any]]) -> Mapping[str, Mapping[str, Any]]:

@@ -25,6 +25,21 @@ class TracePoint(BaseModel):
     bound: Number | None
     objective: Number | None
     cuts: int
+    method: str | None = None
+    """What has found the incumbent or the bound."""
+
+
+class GeneratorStatistics(BaseModel):
+    """One cut generator's share of a run. A cut's size counts its terms, and a conflict's its
+    items."""
+
+    feasibility_cuts: int = 0
+    optimality_cuts: int = 0
+    seconds: float = 0.0
+    conflicts: int = 0
+    mean_conflict_size: float | None = None
+    mean_strengthened_size: float | None = None
+    mean_cut_size: float | None = None
 
 
 class Statistics(BaseModel):
@@ -41,6 +56,10 @@ class Statistics(BaseModel):
     mean_cut_size: float | None = None
     first_solution_seconds: float | None = None
     first_solution_objective: Number | None = None
+    cpu_seconds: float | None = None
+    nodes: int | None = None
+    root_bound: Number | None = None
+    generators: dict[str, GeneratorStatistics] = {}
 
     def _checking_seconds(self) -> float:
         return (

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import psutil
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 
 def available_cores() -> int:
@@ -62,6 +63,33 @@ class SearchSettings(_Section):
     stabilise: bool | None = None
 
 
+class Bound(_Section):
+    """A single number stands for both."""
+
+    lower: float | None = None
+    upper: float | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_number(cls, given: Any) -> Any:
+        if isinstance(given, list | tuple):
+            raise ValueError("expected a number, or `lower` and `upper` as in {upper: 2}")
+        return given if isinstance(given, Mapping | cls) else {"lower": given, "upper": given}
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Bound:
+        if self.lower is not None and self.upper is not None and self.lower > self.upper:
+            raise ValueError(f"the lower bound {self.lower:g} is above the upper {self.upper:g}")
+        return self
+
+
+def _by_name(given: Any) -> Any:
+    """From Python a key may be a ``Var``. Nothing in place of a bound lifts an earlier one."""
+    if not isinstance(given, Mapping):
+        return given
+    return {str(var): bound for var, bound in given.items() if bound is not None}
+
+
 class Settings(_Section):
     """Everything that shapes a run. docs/settings.md explains each field."""
 
@@ -71,6 +99,7 @@ class Settings(_Section):
     preset: str | None = None
     plugins: tuple[str, ...] = ()
     options: dict[str, Any] = {}
+    bounds: Annotated[dict[str, Bound], BeforeValidator(_by_name)] = {}
 
     engine: Literal["loop", "branch-and-check"] = "loop"
     master: MasterSettings = MasterSettings()

@@ -31,6 +31,7 @@ _STYLE: Any = {
     "grid.color": "#e8eaed",
     "legend.frameon": False,
     "lines.linewidth": 1.8,
+    "pdf.fonttype": 42,  # TrueType, since publishers refuse Type 3
     "savefig.dpi": 150,
     "svg.fonttype": "none",  # text stays text, and the viewer finds glyphs for any script
     "text.parse_math": False,  # so does a name with dollar signs
@@ -51,7 +52,8 @@ def styled() -> Iterator[None]:
 def rendered(figure: Figure, kind: str, name: str = "lbbd") -> bytes:
     """The same figure gives the same bytes. ``name`` keeps the ids of two SVGs apart."""
     buffer = io.BytesIO()
-    metadata = dict.fromkeys(("Date", "Creator", "Format", "Type")) if kind == "svg" else None
+    left_out = {"svg": ("Date", "Creator", "Format", "Type"), "pdf": ("CreationDate",)}
+    metadata = dict.fromkeys(left_out[kind]) if kind in left_out else None
     with matplotlib.rc_context({"svg.hashsalt": name}):
         figure.savefig(buffer, format=kind, metadata=metadata)
     return buffer.getvalue()

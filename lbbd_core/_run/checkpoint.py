@@ -42,6 +42,8 @@ class Checkpoint:
         }
         if settings.search.cut_groups is not None:  # the cuts are on the groups' estimates
             self._identity["search.cut_groups"] = settings.search.cut_groups
+        if settings.bounds:
+            self._identity["bounds"] = settings.model_dump(mode="json")["bounds"]
         self._stored = self._read() if path.exists() else None
         check_writable(path)
         self._restored = False
@@ -53,7 +55,9 @@ class Checkpoint:
         self._checker = checker
         if (stored := self._stored) is not None:
             if stored["solution"] is not None:
-                state.offer(stored["solution"])
+                imposed, state.imposed = state.imposed, None  # it has kept the same bounds
+                state.offer(stored["solution"], "the checkpoint")
+                state.imposed = imposed
                 checker.spot_check_incumbent()
             for entry in self._usable_cuts(stored, state):
                 terms = [(Var(name, _tupled(index)), a) for name, index, a in entry["terms"]]
@@ -137,7 +141,11 @@ class Checkpoint:
             raise self._refusal(f"format {stored.get('format')!r} needs a later lbbd")
         if stored.pop("checksum", None) != _checksum(stored):
             raise self._refusal("the checkpoint is damaged: its checksum does not match")
-        for key, before in {"search.cut_groups": None, **stored["fingerprint"]}.items():
+        for key, before in {
+            "search.cut_groups": None,
+            "bounds": None,
+            **stored["fingerprint"],
+        }.items():
             if (now := self._identity.get(key)) != before:
                 change = "another instance" if key == "instance" else f"{key} {before}, not {now}"
                 raise self._refusal(f"the checkpoint was made with {change}")

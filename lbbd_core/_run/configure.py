@@ -12,16 +12,18 @@ from typing import Any, NoReturn
 
 from pydantic import BaseModel, RootModel, ValidationError
 
-from lbbd_core._errors import InputError, unknown_name
+from lbbd_core._errors import InputError, InvalidSolution, unknown_name
 from lbbd_core._model.cuts import CutGenerator, Strengthener
-from lbbd_core._model.problem import Problem, presets_of
+from lbbd_core._model.problem import Problem, presets_of, reading_a_solution
 from lbbd_core._model.result import Result
 from lbbd_core._model.settings import MasterSettings, SearchSettings, Settings
 from lbbd_core._run.defaults import AUTO
 from lbbd_core._run.registry import Registry
+from lbbd_core._run.verify import read_claims
 from lbbd_core.files import read_document, validation_problem
 
 Keys = tuple[Any, ...]
+_HEADINGS = ("bounds", "master", "options", "search", "strengthen_budget")
 PATH_SETTINGS = ("instance", "checkpoint", "start")
 
 
@@ -97,6 +99,9 @@ class Configuration:
             self.refuse(error.cause, "problem")
         self.settings: Settings = self._validated(Settings, self._over_preset(given))
         self.options = self._validated(self.problem.Options, self.settings.options, "options")
+        if further := self._options_from_start():
+            options = {**self.settings.options, **further}
+            self.options = self._validated(self.problem.Options, options, "options")
         self.settings = self.settings.model_copy(
             update={"options": self.options.model_dump(mode="json", exclude_unset=True)}
         )
@@ -114,6 +119,21 @@ class Configuration:
         if _depth(source.data, keys):
             return source
         return next((layer for layer in self._layers if not layer.from_python), source)
+
+    def _options_from_start(self) -> Mapping[str, Any]:
+        problem, path = self.problem, self.settings.start
+        if not _overrides(problem, "options_from_start"):
+            return {}
+        solution = self.start and self.start.solution
+        if path is not None:
+            solution = read_claims(Path(path), problem)["solution"]
+        try:
+            with reading_a_solution():
+                return (
+                    {} if solution is None else problem.options_from_start(self.options, solution)
+                )
+        except InvalidSolution as error:
+            self.refuse(f"it does not fit this instance: {error}", "start")
 
     def _name_classes(self, given: dict[str, Any]) -> None:
         def named(value: Any) -> Any:
@@ -210,7 +230,7 @@ def _merged(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     merged: dict[str, Any] = {}
     for layer in layers:
         for key, value in layer.items():
-            if value is None and key in ("master", "options", "search", "strengthen_budget"):
+            if value is None and key in _HEADINGS:
                 continue  # a heading with nothing under it
             if isinstance(value, Mapping) and key != "instance":
                 below = merged.get(key)

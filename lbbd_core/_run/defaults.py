@@ -57,7 +57,8 @@ def completed(
         if isinstance(subproblem, ValueSubproblem):
             names = ["defer"] * relaxes(subproblem)
     # The whole model needs a core of its own, and an iteration limit counts the decomposition.
-    if auto and has_whole_model(problem) and settings.workers > 1 and not settings.iteration_limit:
+    may_race = settings.workers > 1 and not settings.iteration_limit and not settings.bounds
+    if auto and has_whole_model(problem) and may_race:
         names.append("whole")
     if "strengthen" in chosen:
         names.append("adaptive_strengthening")

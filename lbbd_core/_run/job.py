@@ -18,6 +18,7 @@ from lbbd_core._engine.conclusion import solve_to_the_end
 from lbbd_core._engine.events import Events
 from lbbd_core._engine.guards.members import review, unfinished, unfinished_in
 from lbbd_core._engine.guards.relaxations import refuse_unfit_relaxations
+from lbbd_core._engine.imposed_bounds import ImposedBounds
 from lbbd_core._engine.state import RunState
 from lbbd_core._engine.whole_model_race import racing_the_whole_model
 from lbbd_core._errors import (
@@ -46,6 +47,7 @@ from lbbd_core._run.checkpoint import Checkpoint
 from lbbd_core._run.compiling import tiered_run
 from lbbd_core._run.configure import Configuration
 from lbbd_core._run.defaults import completed, has_whole_model
+from lbbd_core._run.explanation import explain_infeasibility
 from lbbd_core._run.report import result_of
 from lbbd_core._run.supervisor import on_signals, supervise
 from lbbd_core._run.verify import adapted_solution, stored_solution
@@ -103,6 +105,7 @@ class Job:
             self.master: Master = (
                 WholeModel(self.problem) if whole else self._part("master", Master)
             )
+            self._imposed = ImposedBounds(self.problem, self.master) if settings.bounds else None
         except InputError as error:  # a plugin knows the setting, but not which file gave it
             if error.file is None and error.place and error.place.startswith("setting "):
                 configuration.refuse(error.cause, *error.place.split(" ", 1)[1].split(".", 2))
@@ -185,6 +188,7 @@ class Job:
         for warning in self.warnings:
             state.events.announce(warning)
         checker = self.checker(state)
+        state.imposed = self._imposed
         checker.master = composed(self.master, checker, state)
         self._tiers = tiered_run(self.problem.settings, partial(_notify, state))
         waits = waits_for_kernels or os.environ.get("LBBD_WAIT_FOR_KERNELS")
@@ -195,6 +199,8 @@ class Job:
             if isinstance(failure, RunError) and len(failure.args) == 1:
                 causes = (f"\nA possible cause: {slip}" for slip in state.suspicions[:3])
                 failure.args = (str(failure) + "".join(causes),)
+            if failure is None and state.proven and state.incumbent is None:
+                explain_infeasibility(state)
             result = result_of(state, failure, registry.warnings())
             try:
                 state.events.emit("lbbd_run_finished", wait=0.2, run=state, result=result)
@@ -228,6 +234,7 @@ class Job:
             state.close()
             state.signal.interrupt()
             checker.dispatcher.close()
+            state.count_cpu_time()
 
     def _method_of(self, error: BaseException) -> str:
         """The innermost method of the plugin that an error came through."""
@@ -243,6 +250,8 @@ class Job:
         self._load(state, checker.master)
         self._tiers.is_loading = False
         state.start_clock()
+        if self._imposed and isinstance(self.master, PyomoMaster) and checker.matrix:
+            self._imposed.master = self.master._variant(None, checker.matrix)
         if self._checkpoint is not None:
             self._checkpoint.restore(state, checker)
         state.emit("lbbd_run_started")
@@ -297,6 +306,10 @@ class Job:
                 refuse("this needs a PyomoMaster, to read its rows", "search", name)
         if settings.search.whole and not has_whole_model(self.problem):
             refuse("this needs a problem that gives `whole_model`", "search", "whole")
+        if settings.bounds and settings.search.whole:
+            refuse("the whole model cannot honour `bounds`", "search", "whole")
+        if settings.bounds and settings.search.defer and not isinstance(self.master, PyomoMaster):
+            refuse("beside `bounds`, this needs a PyomoMaster", "search", "defer")
         values = isinstance(self.subproblem, ValueSubproblem)
         if values and self.subproblem.monotone:
             raise InputError(

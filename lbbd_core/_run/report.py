@@ -1,5 +1,6 @@
 """Reads a finished run's state into a result."""
 
+import math
 import platform
 import sys
 from functools import cache
@@ -24,7 +25,7 @@ _LIBRARIES = (
 
 
 def result_of(state: RunState, failure: LbbdError | None, warnings: list[str]) -> Result:
-    incumbent, cuts = state.incumbent, state.cut_pool.sizes
+    incumbent, cuts = state.incumbent, state.cut_pool.counted
     if incumbent is None:
         status = Status.INFEASIBLE if state.proven else Status.UNKNOWN
     else:
@@ -33,7 +34,11 @@ def result_of(state: RunState, failure: LbbdError | None, warnings: list[str]) -
     assert reason is not None
     statistics = state.statistics.model_copy()
     statistics.master_seconds = max(0.0, state.seconds - statistics._checking_seconds())
-    statistics.mean_cut_size = sum(cuts) / len(cuts) if cuts else None
+    statistics.mean_cut_size = sum(cut.size for cut in cuts) / len(cuts) if cuts else None
+    statistics.nodes, statistics.root_bound = state.evidence.nodes, _plain(_root_bound(state))
+    if state.problem.settings.master.model != "whole" or cuts:
+        names = state.problem.settings.cuts
+        statistics.generators = {name: state.evidence.of_generator(name, cuts) for name in names}
     trace = state.trace
     if state.faulty:
         trace = [point.model_copy(update={"bound": None}) for point in trace]
@@ -58,6 +63,14 @@ def result_of(state: RunState, failure: LbbdError | None, warnings: list[str]) -
             **{name: _version(name) for name in ("lbbd", *filter(sys.modules.get, _LIBRARIES))},
         },
     )
+
+
+def _root_bound(state: RunState) -> float | None:
+    """It has not been through the run's gate, so it may claim no more than the run's bound."""
+    root, bound, sign = state.evidence.root_bound, state.bound, state.problem.sense.value
+    if root is None or bound is None or root == -math.inf:
+        return None
+    return float(f"{sign * min(root, sign * bound) + 0.0:.13g}")
 
 
 def _plain(value: float | None) -> int | float | None:

@@ -7,15 +7,19 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from lbbd_core._errors import InputError, InvalidSolution
-from lbbd_core._model.answers import wrong_answer
+from lbbd_core._engine.imposed_bounds import ImposedBounds
+from lbbd_core._errors import BeyondRepair, InputError, InvalidSolution, warn
+from lbbd_core._model.answers import values_of, wrong_answer
+from lbbd_core._model.candidate import DerivedValues
 from lbbd_core._model.precision import Precision, solver_tolerance
 from lbbd_core._model.problem import Problem, checked_objective, reading_a_solution
 from lbbd_core.files import read_json
 
 
-def read_claims(path: Path) -> Mapping[str, Any]:
-    """A result file, of which only the solution has to be there."""
+def read_claims(path: Path, problem: type[Problem[Any]] = Problem) -> Mapping[str, Any]:
+    """A result file, of which only the solution has to be there, or a file of the problem's own."""
+    if (solution := problem.solution_in_file(path)) is not None:
+        return {"solution": solution}
     claims = read_json(path)
     if not isinstance(claims, dict) or "solution" not in claims:
         raise InputError("this is no result: it has no key `solution`", path)
@@ -27,12 +31,17 @@ def read_claims(path: Path) -> Mapping[str, Any]:
 
 
 def adapted_solution(problem: Problem[Any], solution: Any) -> Any:
-    """An earlier run's solution as a checked one of this instance. Raises InvalidSolution."""
+    """An earlier run's solution as a checked one of this instance, or None if it is beyond repair.
+    Raises InvalidSolution."""
     with suppress(InvalidSolution):
         checked_objective(problem, solution)
         return solution
-    with reading_a_solution():
-        adapted = problem.adapt_start(deepcopy(solution))  # the caller's result stays as it is
+    try:
+        with reading_a_solution():
+            adapted = problem.adapt_start(deepcopy(solution))  # the caller's result stays as it is
+    except BeyondRepair as error:
+        warn(f"the run goes on without its start: {error}")
+        return None
     if adapted is None:
         raise InputError(wrong_answer(problem, "adapt_start", None, "a solution"))
     checked_objective(problem, adapted)
@@ -41,7 +50,7 @@ def adapted_solution(problem: Problem[Any], solution: Any) -> Any:
 
 def stored_solution(problem: Problem[Any], path: Path) -> Any:
     try:
-        return adapted_solution(problem, read_claims(path)["solution"])
+        return adapted_solution(problem, read_claims(path, type(problem))["solution"])
     except InvalidSolution as error:
         raise InputError(f"it does not fit this instance: {error}", path, "solution") from error
 
@@ -50,6 +59,9 @@ def verify_claims(problem: Problem[Any], claims: Mapping[str, Any]) -> float:
     """Return the solution's true objective, or raise InvalidSolution at a claim that is false."""
     objective = checked_objective(problem, claims["solution"])
     stated, bound = _number(claims, "objective"), _number(claims, "bound")
+
+    if problem.settings.bounds:
+        _verify_bounds(problem, claims["solution"], objective)
 
     def same(value: float) -> bool:
         return math.isclose(value, objective, rel_tol=1e-13, abs_tol=1e-12)
@@ -66,6 +78,13 @@ def verify_claims(problem: Problem[Any], claims: Mapping[str, Any]) -> float:
         if claims.get("status") == "optimal" and not closed:
             raise InvalidSolution(f"the status is optimal, but the bound is only {bound}")
     return objective
+
+
+def _verify_bounds(problem: Problem[Any], solution: Any, objective: float) -> None:
+    if isinstance(values := values_of(problem, solution), DerivedValues):
+        warn(f"{type(problem).__name__} defines no `values`, so `bounds` is not checked")
+    elif breach := ImposedBounds(problem, problem.master()).breach(values, objective, False):
+        raise InvalidSolution(f"it does not keep the setting `bounds`: {breach}")
 
 
 def _number(claims: Mapping[str, Any], key: str) -> float | None:

@@ -1,11 +1,11 @@
-"""The report's figures, each as the text of an SVG file."""
+"""The report's figures, each as an SVG and a PDF file."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.colors import to_rgba
@@ -33,7 +33,12 @@ _PARTS = {
 }
 
 
-def draw_figures(runs: Runs, ranking: Sequence[Standing]) -> dict[str, str | None]:
+class Drawn(NamedTuple):
+    svg: str
+    pdf: bytes
+
+
+def draw_figures(runs: Runs, ranking: Sequence[Standing]) -> dict[str, Drawn | None]:
     """Each figure by its name, or None where the study has nothing to show in it."""
     artist = _Artist(runs, ranking)
     drawings = {
@@ -46,11 +51,13 @@ def draw_figures(runs: Runs, ranking: Sequence[Standing]) -> dict[str, str | Non
         "time-split": artist.time_split,
     }
     with styled():
-        figures = ((name, draw() if ranking else None) for name, draw in drawings.items())
-        return {
-            name: None if figure is None else rendered(figure, "svg", name).decode()
-            for name, figure in figures
-        }
+        return {name: _drawn(draw() if ranking else None, name) for name, draw in drawings.items()}
+
+
+def _drawn(figure: Figure | None, name: str) -> Drawn | None:
+    if figure is None:
+        return None
+    return Drawn(rendered(figure, "svg", name).decode(), rendered(figure, "pdf"))
 
 
 class _Artist:
@@ -60,10 +67,7 @@ class _Artist:
         self._names = [standing.strategy for standing in ranking]
         self._lines = sum(len(_short(name).splitlines()) for name in self._names)
         self._baseline = runs.manifest.baseline
-        self._own = {
-            name: [run for instance in runs.instances for run in runs.of(name, instance)]
-            for name in self._names
-        }
+        self._own = {name: runs.of_strategy(name) for name in self._names}
         self._times = {name: instance_times(runs, name, runs.instances) for name in self._names}
         times = [run.time for own in self._own.values() for run in own]
         self._span = min(times, default=1) / 1.5, max(times, default=1) * 1.5

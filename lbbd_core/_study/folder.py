@@ -26,6 +26,8 @@ class Record(Result):
     failure: Failure | None = None
     peak_memory_mb: float | None = None
     hardware: dict[str, str] = {}
+    facts: dict[str, str] = {}
+    """What the problem says of the solution, for a table of scenarios."""
 
     @classmethod
     def of_failure(cls, failure: Failure, message: str, seconds: float = 0.0) -> Record:
@@ -70,6 +72,9 @@ class Manifest(BaseModel):
     strategies: dict[str, StrategyEntry]
     groups: dict[str, list[str]]
     runs: list[Entry] = Field(min_length=1)
+    has_scenarios: bool = False
+    """Whether its strategies ask what-if questions, so that their times do not matter."""
+    best_known: dict[str, float] = {}
     rechecks: dict[str, dict[str, float]] = {}
     """By a run's key and another variant: its solution's objective there, if it is one there."""
 

@@ -11,17 +11,19 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from lbbd_core._study.runs import Run, Runs
+from lbbd_core._study.pairs import TIE_FACTOR
+from lbbd_core._study.runs import Runs
 from lbbd_core._study.statistics import RESAMPLES, Standing
-from lbbd_core._study.tables import Table, figure, percent
+from lbbd_core._study.tables import Table, figure
 from lbbd_core.files import printable
 
 
 def page(
     runs: Runs,
     ranking: Sequence[Standing],
-    tables: Mapping[str, Table],
-    figures: Mapping[str, str | None],
+    tables: Mapping[str, Table | None],
+    figures: Mapping[str, str],
+    doubts: Sequence[str],
 ) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("lbbd_core._study", "."),
@@ -40,13 +42,14 @@ def page(
         instances=len({entry.instance for entry in manifest.runs}),
         seeds=len({entry.seed for entry in manifest.runs}),
         limits=[f"{limit:g} s" for limit in sorted(filter(None, limits))],
-        verdict=_verdict(ranking, manifest.baseline),
+        verdict=None if manifest.has_scenarios else _verdict(ranking, manifest.baseline),
         variants=len({entry.variant for entry in manifest.strategies.values()}),
         failed=[run for run in runs.all if run.record.failure],
         warnings=list(dict.fromkeys(text for run in runs.all for text in run.record.warnings)),
         tables=tables,
-        figures={name: _inline(svg) for name, svg in figures.items() if svg},
-        by_instance=_by_instance(runs, [standing.strategy for standing in ranking]),
+        figures={name: _inline(svg) for name, svg in figures.items()},
+        doubts=doubts,
+        tie_percent=round(100 * (TIE_FACTOR - 1)),
         differing=differing,
         shared=shared,
         versions=_gathered(run.record.versions for run in runs.all),
@@ -79,25 +82,6 @@ def _inline(svg: str) -> Markup:
     return Markup(re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :]))
 
 
-def _by_instance(runs: Runs, strategies: Sequence[str]) -> Table:
-    def cell(run: Run) -> str:
-        if run.record.failure or run.refuted:
-            return run.record.failure or "contradicted"
-        if run.proven:
-            return figure(run.time)
-        return f"({run.record.status if run.record.gap is None else percent(run.gap)})"
-
-    def best(instance: str) -> str:
-        values = dict.fromkeys(run.best for run in runs.by_instance[instance])
-        return ", ".join("-" if value is None else f"{value:.12g}" for value in values)
-
-    rows = [
-        [name, best(name), *(", ".join(map(cell, runs.of(s, name))) for s in strategies)]
-        for name in runs.instances
-    ]
-    return Table(["Instance", "Best objective", *strategies], rows)
-
-
 def _settings(runs: Runs) -> tuple[Table, dict[str, str]]:
     """The settings in which the strategies differ, and those that they share."""
     flat = {name: _flat(entry.settings) for name, entry in runs.manifest.strategies.items()}
@@ -106,6 +90,10 @@ def _settings(runs: Runs) -> tuple[Table, dict[str, str]]:
     varied = [key for key in keys if len(values[key]) > 1]
     rows = [[name, *(settings.get(key, "-") for key in varied)] for name, settings in flat.items()]
     shared = {key: min(values[key]) for key in keys if key not in varied}
+    if runs.manifest.has_scenarios:  # each sets keys that the others leave out
+        own = {name: [f"{k}: {flat[name][k]}" for k in varied if k in flat[name]] for name in flat}
+        rows = [[name, "; ".join(settings)] for name, settings in own.items()]
+        return Table(["Scenario", "Its own settings"], rows, labels=2), shared
     return Table(["Strategy", *varied], rows, labels=1 + len(varied)), shared
 
 

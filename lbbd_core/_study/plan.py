@@ -45,6 +45,8 @@ class Plan:
             jobs=spec.keys.jobs,
             strategies=self._strategies,
             groups=spec.groups,
+            has_scenarios=bool(spec.keys.scenarios),
+            best_known=spec.best_known,
             runs=[order.entry for order in self.orders],
         )
 
@@ -52,7 +54,11 @@ class Plan:
         """Check each solution under every other variant of the problem. Where it passes, that
         variant's bounds must respect its objective there, whatever the options mean."""
         variant = {name: entry.variant for name, entry in self._strategies.items()}
-        judges = {variant[strategy.name]: strategy for strategy in self._spec.strategies}
+        # A problem's check knows nothing of `bounds`.
+        plain = (
+            s for s in self._spec.strategies if "bounds" not in self._strategies[s.name].settings
+        )
+        judges = {variant[strategy.name]: strategy for strategy in plain}
 
         @cache
         def problem(instance: str, judge: str) -> Problem[Any]:
@@ -158,6 +164,8 @@ class Plan:
         # Only those that are set, so that the runs of folders from before them keep their keys.
         search = {name: value for name, value in shown.pop("search").items() if value is not None}
         shown |= {"search": search} if search else {}
+        if not settings.bounds:
+            del shown["bounds"]
         if self._spec.keys.seeds:
             del shown["seed"]
         variant = _digest(
@@ -165,6 +173,7 @@ class Plan:
             configuration.options.model_dump(mode="json"),
             [self._contents(path) for path in settings.plugins] + _siblings(configuration),
             _sources(strategy, ("problem", "plugins")),
+            shown.get("bounds"),
         )
         return StrategyEntry(
             settings=shown,

@@ -24,6 +24,9 @@ class Run:
     best: float | None = None
     """The best objective that any run found for this instance and this variant."""
     refuted: bool = False
+    sign: int = 1
+    best_known: float | None = None
+    """The user's value for the instance."""
 
     @property
     def proven(self) -> bool:
@@ -39,6 +42,20 @@ class Run:
         if self.proven:
             return 0.0
         return 1.0 if self.refuted or self.record.gap is None else min(1.0, self.record.gap)
+
+    @property
+    def off_best_known(self) -> float | None:
+        """As a share of that value. It is negative for a better solution."""
+        objective, known = self.record.objective, self.best_known
+        if objective is None or known is None:
+            return None
+        return self.sign * (objective - known) / (abs(known) or abs(objective) or 1)
+
+    @property
+    def root_gap(self) -> float | None:
+        """From the root's bound to the best objective that any run has found."""
+        root = self.record.statistics.root_bound
+        return None if root is None or self.best is None else self.distance(root)
 
     def distance(self, objective: float | None) -> float | None:
         """From an objective to the best one known. None where nothing is known."""
@@ -58,7 +75,11 @@ class Runs:
         for entry, record in ended:
             strategy = manifest.strategies[entry.strategy]
             limit = longest if strategy.time_limit is None else strategy.time_limit
-            self.all.append(Run(entry, record, strategy.variant, limit))
+            sign = 1 if (entry.sense or strategy.sense) == "min" else -1
+            known = manifest.best_known.get(entry.instance)
+            self.all.append(
+                Run(entry, record, strategy.variant, limit, sign=sign, best_known=known)
+            )
             self.by_instance[entry.instance].append(self.all[-1])
         self.missing = len(records) - len(ended)
         unfinished = {entry.instance for entry, record in records if record is None}
@@ -68,6 +89,24 @@ class Runs:
 
     def of(self, strategy: str, instance: str) -> list[Run]:
         return [run for run in self.by_instance[instance] if run.entry.strategy == strategy]
+
+    def of_strategy(self, strategy: str) -> list[Run]:
+        return [run for instance in self.instances for run in self.of(strategy, instance)]
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        """The claims that a best-known value contradicts. Nobody has checked that value."""
+        found = {}
+        for run in self.all:
+            known, bound = run.best_known, run.record.bound
+            if known is None or self.manifest.has_scenarios:
+                continue
+            is_above = bound is not None and _passes(run.sign * bound, run.sign * known, 0)
+            if is_above or run.record.status is Status.INFEASIBLE:
+                claim = f"a bound of {bound:.12g}" if is_above else "that there is no solution"
+                text = f"{_named(run)} proves {claim}, but the best-known value is {known:.12g}"
+                found[run.entry.instance] = f"{run.entry.instance}: {text}"
+        return [*found.values()]
 
     @cached_property
     def groups(self) -> dict[str, list[str]]:
@@ -84,9 +123,7 @@ class Runs:
 
     def _judge(self, run: Run) -> str | None:
         """Hold a run's claim against the best checked solution of the problem that it solved."""
-        record = run.record
-        sense = run.entry.sense or self.manifest.strategies[run.entry.strategy].sense
-        sign = 1 if sense == "min" else -1
+        record, sign = run.record, run.sign
         known = [
             (sign * value, other)
             for other in self.by_instance[run.entry.instance]

@@ -5,17 +5,26 @@ from __future__ import annotations
 import itertools
 import json
 import math
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    FiniteFloat,
+    TypeAdapter,
+    ValidationError,
+)
 
 from lbbd_core._errors import InputError, unknown_name
 from lbbd_core._model.settings import Settings
 from lbbd_core._run.configure import Layer, relative_to
-from lbbd_core._study import instances
+from lbbd_core._study import best_known, instances
 from lbbd_core.files import read_document, validation_problem
 
 MOST_STRATEGIES = 200
@@ -37,6 +46,12 @@ def _by_group(value: Any) -> Any:
     return value if isinstance(value, Mapping) else {"": value}
 
 
+def _file_or_values(value: Any) -> Any:
+    if isinstance(value, str | Path):
+        return Path(value)
+    return TypeAdapter(dict[str, FiniteFloat]).validate_python(value)
+
+
 Patterns = Annotated[list[str], BeforeValidator(_patterns), Field(min_length=1)]
 Seeds = Annotated[list[Annotated[int, Field(ge=0, lt=2**31 - 1)]], Field(min_length=1)]
 
@@ -52,6 +67,8 @@ class StudyKeys(BaseModel):
     groups: dict[str, Patterns] = {}
     seeds: Annotated[Seeds, BeforeValidator(_listed)] | None = None
     strategies: dict[str, dict[str, Any] | None] = {}
+    scenarios: dict[str, dict[str, Any] | None] = {}
+    best_known: Annotated[Any, BeforeValidator(_file_or_values)] = None
     grid: dict[str, Any] | None = None
     baseline: str | None = None
     shift: float = Field(default=1.0, ge=0)
@@ -95,10 +112,21 @@ class Spec:
             self.refuse(unknown_name("strategy", self.baseline, names), "baseline")
         own = [path.resolve() for path in (study, out) if isinstance(path, Path)]
         self._find_instances([p for p in own if not self._folder.resolve().is_relative_to(p)])
+        self.best_known = self._best_known()
 
     def refuse(self, cause: str, *keys: str | int) -> NoReturn:
         setting = [layer for layer in self._layers if keys[0] in layer.data] or [self._file]
         raise setting[-1].error(cause, *(key for key in keys if key != "")) from None
+
+    def _best_known(self) -> dict[str, float]:
+        given = self.keys.best_known
+        if isinstance(given, Path):
+            path = os.path.expandvars(os.path.expanduser(given))
+            return best_known.read_best_known(self._folder / path, self.instances)
+        try:
+            return best_known.matched(given or {}, self.instances)
+        except InputError as error:
+            self.refuse(error.cause, "best_known", error.place or "")
 
     def _study_keys(self) -> StudyKeys:
         given = {key: value for layer in self._layers for key, value in layer.data.items()}
@@ -121,27 +149,31 @@ class Spec:
         return (patterns or {}) if objects else patterns
 
     def _strategies(self) -> list[Strategy]:
-        if not self.keys.strategies and not self.keys.grid:
-            self.refuse("name at least one strategy, as in `NAME: {cuts: [nogood]}`", "strategies")
+        if self.keys.strategies and self.keys.scenarios:
+            self.refuse("a study has `strategies` or `scenarios`, and not both", "scenarios")
+        key = "scenarios" if self.keys.scenarios else "strategies"
+        named = self.keys.scenarios or self.keys.strategies
+        if not named and not self.keys.grid:
+            self.refuse("name at least one strategy, as in `NAME: {cuts: [nogood]}`", key)
         shared, *flags = (
             Layer({k: v for k, v in x.data.items() if k not in StudyKeys.model_fields}, x.error)
             for x in self._layers
         )
         found: dict[str, Strategy] = {}
-        for name, given in (self.keys.strategies or {"": None}).items():
-            if self.keys.strategies and not name.strip():
-                self.refuse("a strategy needs a name", "strategies")
+        for name, given in (named or {"": None}).items():
+            if named and not name.strip():
+                self.refuse("a strategy needs a name", key)
             own = dict(given or {})
-            layer = Layer(own, _under(self.refuse, "strategies", name))
+            layer = Layer(own, _under(self.refuse, key, name))
             _refuse_strange_keys(layer, ["grid"])
             axes = self._axes(self.keys.grid, "grid")
-            axes |= self._axes(own.pop("grid", None), "strategies", name, "grid")
+            axes |= self._axes(own.pop("grid", None), key, name, "grid")
             if len(found) + math.prod(map(len, axes.values())) > MOST_STRATEGIES:
-                self.refuse(f"a study has at most {MOST_STRATEGIES} strategies", "strategies", name)
+                self.refuse(f"a study has at most {MOST_STRATEGIES} strategies", key, name)
             for point in itertools.product(*axes.values()):
                 full = " ".join([name, *(label for label, _ in point)]).strip()
                 if full in found:
-                    self.refuse(f"two strategies are called {full!r}", "strategies", name)
+                    self.refuse(f"two strategies are called {full!r}", key, name)
                 written = [shared, layer, *(value for _, value in point)]
                 placed = [Layer(relative_to(self._folder, x.data), x.error) for x in written]
                 found[full] = Strategy(full, [Layer({"workers": 1}, shared.error), *placed, *flags])

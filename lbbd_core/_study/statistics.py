@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from lbbd_core._study.pairs import Tally, tally
 from lbbd_core._study.runs import Runs
 
 RESAMPLES = 2000
+FEW_INSTANCES = 10
+"""With fewer, a bootstrap interval is much too narrow."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,12 @@ class Standing:
     cut_size: float | None
     subproblem_calls: float | None
     peak_memory_mb: float | None
+    cpu_time: float | None = None
+    nodes: float | None = None
+    root_gap: float | None = None
+    best_known_gap: float | None = None
+    tally: Tally | None = None
+    """Against the baseline."""
 
 
 def shifted_mean(times: Any, shift: float) -> Any:
@@ -67,7 +76,7 @@ def _standing(runs: Runs, strategy: str, instances: Sequence[str]) -> Standing:
     own = [run for name in instances for run in runs.of(strategy, name)]
     records = [run.record for run in own if run.record.failure not in ("crashed", "overran")]
     times, base = (instance_times(runs, name, instances) for name in (strategy, baseline))
-    interval = None
+    interval, pairs = None, [*zip(times, base, strict=True)]
     if strategy != baseline and len(instances) > 1:
         # Whole instances are drawn, for both strategies alike: seeds of one are not independent.
         drawn = np.random.default_rng(0).integers(len(instances), size=(RESAMPLES, len(instances)))
@@ -98,6 +107,11 @@ def _standing(runs: Runs, strategy: str, instances: Sequence[str]) -> Standing:
         cut_size=_mean(r.statistics.mean_cut_size for r in records),
         subproblem_calls=_mean(r.statistics.subproblem_calls for r in records),
         peak_memory_mb=max(filter(None, (run.record.peak_memory_mb for run in own)), default=None),
+        cpu_time=_mean(r.statistics.cpu_seconds for r in records),
+        nodes=_mean(r.statistics.nodes for r in records),
+        root_gap=_mean(run.root_gap for run in own),
+        best_known_gap=_mean(run.off_best_known for run in own),
+        tally=None if strategy == baseline else tally(runs, strategy, instances, pairs),
     )
 
 

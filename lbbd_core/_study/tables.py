@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from lbbd_core._study.pairs import Tally
 from lbbd_core._study.runs import Run
 from lbbd_core._study.statistics import Standing
 from lbbd_core.files import csv_text, printable
@@ -24,6 +25,8 @@ _LATEX = {
     # At the start of a row, these would be read as part of the \\ before them.
     **{character: "{" + character + "}" for character in "[]*"},
 }
+_LAST_COLUMNS = ("cpu_seconds", "nodes", "root_bound")
+"""They follow those of runs.csv that programs may know by their positions."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,28 @@ def detail_table(standings: Sequence[Standing]) -> Table:
     return Table(["Strategy", *columns], rows)
 
 
+def search_table(standings: Sequence[Standing]) -> Table:
+    header = ["Strategy", "Root gap", "Nodes", "CPU time (s)"]
+    rows = [
+        [printable(s.strategy), percent(s.root_gap), figure(s.nodes), figure(s.cpu_time)]
+        for s in standings
+    ]
+    if any(standing.best_known_gap is not None for standing in standings):
+        header.append("Off best known")
+        rows = [[*row, percent(s.best_known_gap)] for row, s in zip(rows, standings, strict=True)]
+    return Table(header, rows)
+
+
+def tally_table(standings: Sequence[Standing]) -> Table:
+    def p_value(tally: Tally) -> str:
+        return "<0.001" if tally.p_value < 0.001 else f"{tally.p_value:.3f}"
+
+    rows = [
+        [printable(s.strategy), *map(str, s.tally), p_value(s.tally)] for s in standings if s.tally
+    ]
+    return Table(["Strategy", "Wins", "Ties", "Losses", "p (sign test)"], rows)
+
+
 def by_group(tables: dict[str, Table]) -> Table:
     """Tables of one shape under each other, with each one's name on its first row."""
     header = max((table.header for table in tables.values()), key=len, default=[])
@@ -105,7 +130,7 @@ def run_row(run: Run) -> dict[str, Any]:
     record = run.record
     cut_off = record.failure in ("crashed", "overran")
     counts = {"iterations": record.iterations, "cuts": record.cuts}
-    counts |= record.statistics.model_dump()
+    counts |= record.statistics.model_dump(exclude={"generators", *_LAST_COLUMNS})
     return {
         "instance": run.entry.instance,
         "strategy": run.entry.strategy,
@@ -121,7 +146,15 @@ def run_row(run: Run) -> dict[str, Any]:
         "contradicted": run.refuted or record.failure == "fault",
         "message": record.message,
         "file": f"runs/{run.entry.key}.json",
+        **{name: getattr(record.statistics, name) for name in _LAST_COLUMNS},
+        "off_best_known": run.off_best_known,
     }
+
+
+def generator_rows(run: Run) -> list[dict[str, Any]]:
+    own = run.entry.model_dump(include={"instance", "strategy", "seed"})
+    generators = run.record.statistics.generators
+    return [{**own, "generator": name, **generators[name].model_dump()} for name in generators]
 
 
 def as_csv(rows: Sequence[dict[str, Any]]) -> str:

@@ -64,14 +64,17 @@ def _run(order: Order) -> Record:
         job = Job(Configuration([Layer(data) for data in (*layers, last)]))
         job.subproblem._load_fallbacks()  # or the first run that needs them would pay for all
         result = job.solve([_clock], waits_for_kernels=True)
-        failure = None
+        facts = {} if result.solution is None else job.problem.scenario_facts(result.solution)
+        failure, facts = None, {str(heading): str(fact) for heading, fact in facts.items()}
     except (Exception, SystemExit) as error:
         kept = getattr(error, "result", None)
         if kept is None:
             cause = str(error) if isinstance(error, LbbdError) else explain(error)
             return Record.of_failure("error", cause)
+        facts = {}
         result, failure = kept, "fault" if isinstance(error, Fault) else "error"
     fields = {**dict(result), "settings": without_paths(result.settings), "failure": failure}
+    fields["facts"] = facts
     if result.stop_reason is StopReason.INTERRUPTED:
         fields |= {"failure": "crashed", "message": "its worker was told to end from outside"}
     return Record.model_validate(fields)

@@ -11,7 +11,7 @@ from random import Random
 
 from hypothesis import strategies
 
-from lbbd_cdcplp.instance import Client, Instance, Site, Vehicle
+from lbbd_cdcplp.instance import Client, Instance, Rules, Site, Vehicle
 
 
 def members(mask):
@@ -218,3 +218,65 @@ def instances(*kinds):
     """A Hypothesis strategy for small instances of these kinds, or of all."""
     kind = strategies.sampled_from(kinds or tuple(KINDS))
     return strategies.builds(small_instance, kind, strategies.integers(0, 10**6))
+
+
+@cache
+def best_by_sites(instance, idle=True):
+    """For each set of open sites that the rules allow, by their names, the least cost of a plan.
+
+    Without ``idle``, each of them has a client unless the rules keep it open.
+    """
+    rules, vehicle, plain = instance.rules, instance.vehicle, replace(instance, rules=Rules())
+    names = [client.name for client in instance.clients]
+    best = {(frozenset(), 0): Fraction(0)}
+    for j, site in enumerate(instance.sites):
+        if site.name in rules.closed:
+            continue
+        foreign = [names.index(client) for client, own in rules.assign if own != site.name]
+        movers = [names.index(client) for client, own in rules.current if own != site.name]
+        price = {
+            mask: Fraction(site.fixed_cost)
+            + trucks * Fraction(vehicle.cost)
+            + sum(Fraction(instance.cost[i][j]) for i in members(mask))
+            + Fraction(rules.move_cost) * sum(i in movers for i in members(mask))
+            for mask, trucks in fewest_trucks(plain, j).items()
+            if (mask or idle or site.name in rules.open)
+            and not any(i in foreign for i in members(mask))
+            and (vehicle.max_per_site is None or trucks <= vehicle.max_per_site)
+        }
+        for (sites, served), cost in list(best.items()):
+            for mask in (mask for mask in price if not mask & served):
+                key, total = (sites | {site.name}, served | mask), cost + price[mask]
+                best[key] = min(total, best.get(key, total))
+    most = len(instance.sites) if rules.max_sites is None else rules.max_sites
+    return {
+        sites: cost
+        for (sites, served), cost in best.items()
+        if served == (1 << len(names)) - 1
+        and sites >= {*rules.open}
+        and rules.min_sites <= len(sites) <= most
+    }
+
+
+def with_random_rules(seed):
+    """Four or five sites, some of them very cheap to open, and a few rules of any kind."""
+    random = Random(seed)
+    n, m = random.randint(4, 7), random.randint(4, 5)
+    numbers = _numbers(random, n, m, range(25, 108), 100)
+    numbers["capacity"] = [random.randint(5, sum(numbers["demand"]) + 5) for _ in range(m)]
+    instance = build(**numbers, limit=random.choice([None, None, 1, 2]))
+    sites = random.sample([site.name for site in instance.sites], m)
+    clients = [client.name for client in instance.clients]
+    closed, least = sites[3 : 3 + random.choice([0, 0, 1, 2])], random.choice([0, 0, 2, 3, 4])
+    assigned = sorted(random.sample(clients, random.choice([0, 0, 1, 2])))
+    moves = random.random() < 0.3
+    rules = Rules(
+        open=tuple(sorted(sites[: random.choice([0, 0, 1, 2])])),
+        closed=tuple(sorted(closed)),
+        assign=tuple((client, random.choice(sites[:3])) for client in assigned),
+        min_sites=least,
+        max_sites=random.choice([None, None, max(least, 1), max(least, 2), max(least, 3)]),
+        move_cost=Decimal("7.5") * moves,
+        current=tuple((client, random.choice(sites)) for client in clients[1:] if moves),
+    )
+    return replace(instance, rules=rules)

@@ -56,7 +56,7 @@ def test_the_page_on_solvers_has_every_name_for_adding_one():
         ("subproblems", "subproblems"),
         ("linear", "values"),
         ("patterns", "patterns"),
-        ("compiled", "patterns"),
+        ("compiled", "compiling"),
     ],
 )
 def test_a_module_with_a_page_of_its_own_has_every_name_there(module, page):

@@ -8,6 +8,8 @@ from rich.text import Text
 
 from lbbd_core._cli import flags
 from lbbd_core._cli.terminal import Exit, console
+from lbbd_core._errors import InputError
+from lbbd_core._run.configure import Layer
 from lbbd_core.files import printable
 
 TimeLimit = Annotated[
@@ -32,8 +34,13 @@ def register(app: typer.Typer) -> None:
 
 
 def audit(
-    problem: flags.ProblemName,
-    instance: flags.InstancePath,
+    problem: Annotated[
+        str,
+        typer.Argument(metavar="PROBLEM|RUN.yaml", help="A name from `lbbd list`, or a run file."),
+    ],
+    instance: Annotated[
+        Path | None, typer.Argument(metavar="[INSTANCE]", help="The instance, after a name.")
+    ] = None,
     preset: flags.Preset = None,
     time_limit: TimeLimit = None,
     workers: flags.Workers = None,
@@ -55,9 +62,12 @@ def _audit(
     from lbbd_core._audit.auditor import Auditor
     from lbbd_core._audit.parameters import AUDIT
 
+    layers = []
+    if given["instance"] is None:
+        layers.append(_run_file(Path(given.pop("problem"))))
     with console(stderr=True).status("reading") as status:
         report = Auditor(
-            flags.flag_layers(**given),
+            [*layers, *flags.flag_layers(**given)],
             monolith,
             solutions or (),
             AUDIT.samples if samples is None else samples,
@@ -72,3 +82,13 @@ def _audit(
         colour, code = ("red", Exit.FAILED) if report.faults else ("yellow", Exit.NO_SOLUTION)
     out.print(verdict, style=f"bold {colour}")
     raise typer.Exit(code)
+
+
+def _run_file(path: Path) -> Layer:
+    """Its time limit is that of a run, and not of an audit."""
+    if not path.suffix and not path.is_file():
+        raise InputError(f"name the instance after the problem {str(path)!r}, or give a run file")
+    layer = Layer.from_file(path)
+    return Layer(
+        {key: value for key, value in layer.data.items() if key != "time_limit"}, layer.error
+    )

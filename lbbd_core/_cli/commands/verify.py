@@ -10,7 +10,6 @@ from lbbd_core._cli import flags
 from lbbd_core._cli.progress import number
 from lbbd_core._cli.terminal import Exit, complain
 from lbbd_core._errors import InvalidSolution
-from lbbd_core._run.verify import read_claims
 
 
 def register(app: typer.Typer) -> None:
@@ -20,7 +19,12 @@ def register(app: typer.Typer) -> None:
 def verify(
     problem: flags.ProblemName,
     instance: flags.InstancePath,
-    result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="The result to check.")],
+    result: Annotated[
+        Path,
+        typer.Argument(
+            metavar="RESULT.json", help="The result to check, or a plan that was exported."
+        ),
+    ],
     assignments: flags.Assignments = None,
     plugins: flags.Plugins = None,
     file_format: flags.FileFormat = None,
@@ -30,7 +34,7 @@ def verify(
         assignments, problem=problem, instance=instance, plugins=plugins, file_format=file_format
     )
     try:
-        objective = verify_layers(read_claims(result), layers)
+        objective = verify_layers(result, layers)
     except InvalidSolution as error:
         complain("invalid", f"{result}: {error}")
         raise typer.Exit(Exit.FAILED) from None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -67,20 +68,23 @@ class CutGeneration:
         generators = self._generators if generators is None else generators
         waiting: list[dict[int, list[Cut]]] = [defaultdict(list) for _ in generators]
         for conflict in failure.conflicts:
-            position = estimates.positions.get(conflict.task.key)
+            position, is_bound = (
+                estimates.positions.get(conflict.task.key),
+                conflict.bound is not None,
+            )
             for generator, own in zip(generators, waiting, strict=True):
                 for cut in self._generate(generator, conflict):
                     if position is not None and estimates.each[position] in cut.terms:
                         own[position].append(cut)
                     elif isinstance(conflict.task.items, Values):
-                        yield Made(cleaned_up(cut, self._domain), generator)
+                        yield Made(cleaned_up(cut, self._domain), generator, is_bound)
                     else:
-                        yield Made(cut, generator)
+                        yield Made(cut, generator, is_bound)
         idle = estimates.idle_cuts(failure.candidate, failure.tasks, failure.groups)
         for generator, own in zip(generators, waiting, strict=True):
             for group in failure.groups:
                 for cut in estimates.joined(group, own, idle):
-                    yield Made(cleaned_up(cut, self._domain), generator)
+                    yield Made(cleaned_up(cut, self._domain), generator, True)
 
     def symmetric(self, failure: Failure, estimates: Estimates) -> Iterator[Made]:
         """The cuts of the same conflicts at the keys that are alike. A task's bound says too little
@@ -94,7 +98,7 @@ class CutGeneration:
                 for generator in self._generators:
                     for cut in self._generate(generator, image):
                         if not estimates.are_in(cut):
-                            yield Made(cut, generator)
+                            yield Made(cut, generator, conflict.bound is not None)
 
     def excluding(
         self, failure: Failure, estimates: Estimates, made: list[Cut], any_new: bool, must: bool
@@ -111,6 +115,7 @@ class CutGeneration:
         return excluding
 
     def _generate(self, generator: CutGenerator, conflict: Conflict) -> list[Cut]:
+        started = time.monotonic()
         try:
             cuts = listed(generator, "cuts", generator.cuts(conflict), "cuts")
         except Exception as error:
@@ -122,6 +127,8 @@ class CutGeneration:
                     f"the cut generator {generator.name!r} gave {cut!r}, which is no cut: "
                     f"in {named(generator, 'cuts')}, compare lbbd Var keys with >= or <="
                 )
+        sizes = (conflict._sizes or (len(conflict.task.items),) * 2) if cuts else None
+        self._state.evidence.count_call(generator.name, time.monotonic() - started, sizes)
         self._state.emit("lbbd_cuts_generated", generator=generator, conflict=conflict, cuts=cuts)
         return cuts
 

@@ -30,7 +30,7 @@ from lbbd_core._engine.tasks import tasks_of
 from lbbd_core._errors import Fault, NumericalTrouble, RunError
 from lbbd_core._linear.matrix import Matrix
 from lbbd_core._masters.master import PyomoMaster
-from lbbd_core._masters.portfolio.separation_oracle import Separation
+from lbbd_core._masters.portfolio.separation_oracle import Made, Separation
 from lbbd_core._model.algebra import Cut, Domain, Var, is_step
 from lbbd_core._model.answers import named
 from lbbd_core._model.budget import Budget
@@ -123,6 +123,8 @@ class Checker:
             if accepted and self.offers.declined is candidate:
                 name = named(self._state.problem, "assemble")
                 raise RunError(f"{name} made no solution of an accepted candidate")
+            if accepted and self._state.imposed and self._outline.admits(candidate):
+                self._state.imposed.accept(candidate)
             self.last_failed = self.last_failed if accepted else candidate
             verdict = Verdict(accepted, cuts, dict(zip(tasks, outcomes, strict=True)))
             self._state.emit("lbbd_candidate_checked", candidate=candidate, verdict=verdict)
@@ -153,7 +155,7 @@ class Checker:
             failure = self._failure(point, _relaxed(tasks), outcomes, budget, every)
             with self._state.timing("cut_seconds"):
                 made = [*self._cuts.made(failure, self.estimates, self._cuts.at_fractional_points)]
-            for cut, generator in made:
+            for cut, generator, _ in made:
                 if not generator.uses_incumbent:
                     self._state.hold_against_incumbent(cut, generator.name)
             return Separation(made, self.estimates.shortfall(point, outcomes))
@@ -165,10 +167,16 @@ class Checker:
         except RunError:  # the subproblem may count on a task that the master would give
             return Outcome.unknown()
 
-    def add_cut(self, cut: Cut, generator: str, uses_incumbent: bool) -> None:
+    def keep(self, made: Made) -> None:
+        generator = made.generator
+        self.add_cut(made.cut, generator.name, generator.uses_incumbent, made.is_optimality_cut)
+
+    def add_cut(
+        self, cut: Cut, generator: str, uses_incumbent: bool, is_optimality_cut: bool | None = None
+    ) -> None:
         cut = self.estimates.in_own_units(cut)
         try:
-            new = self._state.add_cut(cut, generator, uses_incumbent)
+            new = self._state.add_cut(cut, generator, uses_incumbent, is_optimality_cut)
         except Fault:
             self.spot_checks.variables.cut(self._cuts.maker(generator), cut)
             raise
@@ -313,12 +321,12 @@ class Checker:
             return ()
         before, made = self._state.cut_pool.kept_count, []
         with self._state.timing("cut_seconds"):
-            for cut, generator in self._cuts.made(failure, self.estimates):
-                self.add_cut(cut, generator.name, generator.uses_incumbent)
-                made.append(cut)
+            for each in self._cuts.made(failure, self.estimates):
+                self.keep(each)
+                made.append(each.cut)
             any_new = self._state.cut_pool.kept_count > before
-            for cut, generator in self._cuts.symmetric(failure, self.estimates):
-                self.add_cut(cut, generator.name, generator.uses_incumbent)
+            for each in self._cuts.symmetric(failure, self.estimates):
+                self.keep(each)
         return self._cuts.excluding(failure, self.estimates, made, any_new, must_exclude)
 
 

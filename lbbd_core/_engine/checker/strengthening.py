@@ -105,7 +105,9 @@ def strengthened(
         outcome = replace(outcome, proof=conflict.outcome.proof)
     if conflict.relaxation is not None:  # its solution is none of the subproblem's
         outcome = proof_alone(outcome)
-    return replace(conflict, task=replace(conflict.task, items=items), outcome=outcome)
+    task, size = replace(conflict.task, items=items), len(conflict.task.items)
+    sizes = size, size - _lost(conflict.task, task)
+    return replace(conflict, task=task, outcome=outcome, _sizes=sizes)
 
 
 class _Prober:

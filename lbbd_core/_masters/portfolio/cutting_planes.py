@@ -154,7 +154,7 @@ class CuttingPlanes:
         has_checkpoint = self._search.problem.settings.checkpoint is not None
         if has_checkpoint and self._rounds % ROOT_CUTS.checkpoint_rounds == 0:
             self._hand_over(1)
-        self.oracle.count_round(made.cut for made in cuts)
+        self.oracle.count_round(cuts)
 
     def _hand_over(self, solves: float) -> None:
         """The cuts that were tight within so many of the last solves become the run's own."""

@@ -9,6 +9,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
+from typing import Any
 
 from lbbd_core._errors import InputError
 from lbbd_core._kernels.tiers import is_compiling
@@ -18,6 +19,7 @@ from lbbd_core._masters.views import View
 from lbbd_core._model.algebra import Cut
 from lbbd_core._model.candidate import Incumbent
 from lbbd_core._model.master import Master, MasterResult, Search
+from lbbd_core._model.methods import METHOD
 from lbbd_core._workers.threads import in_thread
 
 
@@ -137,6 +139,7 @@ class EntrantView(View):
         self, turns: Turns, threads: int, run: Callable[[Master, Search], MasterResult]
     ) -> MasterResult:
         self.budget = replace(self.budget, threads=threads if self.entrant.optional else 1)
+        METHOD.set(self.entrant.name)
         self._turns, self._thread = turns, threading.current_thread()
         if self.is_late:
             while is_compiling() and not self.budget.expired():
@@ -155,7 +158,12 @@ class EntrantView(View):
             turns.leave(self.runner, returns=False)
             self._progress.used = self.runner.used
 
+    def offer(self, solution: Any, source: str | None = None) -> None:
+        METHOD.set(self.entrant.name)
+        super().offer(solution, source)
+
     def pause(self) -> None:
+        METHOD.set(self.entrant.name)  # an entrant may have further threads
         if threading.current_thread() is not self._thread:
             return
         # The first pause counts as a success too, or setting up would count as a failure.

@@ -20,6 +20,8 @@ from lbbd_core._model.values import ValueSubproblem
 class Made(NamedTuple):
     cut: Cut
     generator: CutGenerator
+    is_optimality_cut: bool
+    """Whether it comes of a bound on a task's value, and not of a task without a solution."""
 
 
 class Separation(NamedTuple):
@@ -67,7 +69,7 @@ class SeparationOracle(Protocol):
     def keep(self, made: Made) -> None:
         """Make a cut one of the run's own, which reaches the master and the checkpoint."""
 
-    def count_round(self, cuts: Iterable[Cut]) -> None:
+    def count_round(self, cuts: Iterable[Made]) -> None:
         """Count one iteration, in which these cuts went to the LP."""
 
     def close_gap(self, last: bool = False) -> bool:

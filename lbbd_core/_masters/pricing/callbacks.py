@@ -74,8 +74,12 @@ class RunCallbacks:
 
     @property
     def bound(self) -> float:
-        """The best bound so far, with the problem's own sense and constant."""
-        return self._sign * (self._bound + self.blocks.offset)
+        """The best so far."""
+        return self.own(self._bound)
+
+    def own(self, value: float) -> float:
+        """With the problem's own sense and constant."""
+        return self._sign * (value + self.blocks.offset)
 
     @property
     def gap(self) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
@@ -27,10 +27,14 @@ from lbbd_core._masters.pricing.row_pricer import BlockTables, RowPricer
 from lbbd_core._masters.pricing.tree import Tree
 from lbbd_core._masters.pricing.warm_up import call_kernels
 from lbbd_core._masters.pricing.workers import Heuristic, Worker, branch_and_price
+from lbbd_core._masters.views import report_tree
 from lbbd_core._model.algebra import Cut, Domain, Var
+from lbbd_core._model.bounds import Limits, limits_of, narrowed
 from lbbd_core._model.budget import Budget
+from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.master import Master, MasterResult, Search
 from lbbd_core._model.problem import Problem
+from lbbd_core._model.settings import Bound
 from lbbd_core._model.subproblem import Subproblem
 
 
@@ -100,6 +104,23 @@ class PatternMaster(Master):
     def branch_and_check(self, search: Search) -> MasterResult:
         return self._search(search, RunCallbacks(search, self._pool, self._sense))
 
+    def _impose(self, bounds: Mapping[str, Bound]) -> Limits:
+        """As cuts, since a pricer of one's own need not know how to fix an item at 1."""
+        limits = limits_of(bounds, [var for var in self.blocks.variables if var is not None])
+        for var, ends in limits.items():
+            old = self.domain(var)
+            new = narrowed(old, *ends)
+            if new.lower > old.lower:
+                self.add_cut(var >= new.lower)
+            if new.upper < old.upper:
+                self.add_cut(var <= new.upper)
+        return limits
+
+    def _objective_at(self, candidate: Candidate) -> float:
+        blocks, known = self.blocks, [*filter(self.blocks.has, candidate)]
+        paid = blocks.costs[blocks.positions(known)] @ [candidate[var] for var in known]
+        return float(self._sense.value * (paid + blocks.offset))
+
     @cached_property
     def _pool(self) -> RowPool:
         return RowPool(self.blocks, in_pricing=not self._has_own_pricer)
@@ -138,6 +159,8 @@ class PatternMaster(Master):
                 for k in range(budget.threads)
             ]
             branch_and_price(workers, self._root)
+        root = math.inf if tree.root_bound is None and tree.finished else tree.root_bound
+        report_tree(search, tree.nodes, callbacks.bound if root is None else callbacks.own(root))
         if finished := tree.finished:
             callbacks.report_bound(math.inf)
         return MasterResult(callbacks.bound, callbacks.candidate, finished)

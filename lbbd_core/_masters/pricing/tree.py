@@ -33,6 +33,9 @@ class Tree:
         self._active = {0: -math.inf}  # the root, until it is added
         self._lock = threading.RLock()
         self._outside_bound = -math.inf
+        self.nodes = 1
+        self.root_bound: float | None = None
+        """Known once the root has been branched on."""
 
     def add_root(self, root: Node) -> None:
         with self._lock:
@@ -113,6 +116,9 @@ class Tree:
             return None, [node]
         if (refined := self._refined(node, point)) is not None:
             return relaxation, [refined]
+        with self._lock:
+            self.nodes += 2
+            self.root_bound = self.root_bound if node.depth else node.bound
         node = replace(node, depth=node.depth + 1, separations_left=TREE.node_separations)
         children = [*reversed(brancher.split(node, point, lagrangian))]
         if len(self._waiting) * node.start.size > TREE.warm_start_bytes:

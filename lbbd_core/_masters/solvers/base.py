@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 from lbbd_core._errors import NumericalTrouble, RunError
 from lbbd_core._linear.conditioning import too_big
 from lbbd_core._linear.matrix import Matrix, Row
+from lbbd_core._masters.views import report_tree
 from lbbd_core._model.candidate import Incumbent
 from lbbd_core._model.master import Search, Verdict
 from lbbd_core._tolerances import LP_REDUCED_COST
@@ -78,6 +79,11 @@ class Session:
             self._reported = bound
             proven = min(bound, self.cutoff()) - self._matrix.noise
             self.search.report_bound(self._matrix.from_solver(proven))
+
+    def searched(self, nodes: int | None, root_bound: float | None = None) -> None:
+        """For the statistics, after a solve: its nodes, and its bound at the root if known."""
+        root = None if root_bound is None else self._matrix.from_solver(root_bound)
+        report_tree(self.search, nodes, root if self.proves else None)
 
     def check(self, point: Sequence[float]) -> Verdict:
         """For a point that a tree cannot go past. A verdict with neither acceptance nor cuts ends

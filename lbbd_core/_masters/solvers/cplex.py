@@ -59,6 +59,9 @@ class Cplex(LazySolver):
                 return False
         return True
 
+    def nodes(self) -> int:
+        return int(self._model.solution.progress.get_num_nodes_processed())
+
     def too_large(self, error: Any) -> bool:
         return error_codes.CPXERR_RESTRICTED_VERSION in error.args
 

@@ -64,6 +64,9 @@ class Gurobi(LazySolver):
                 return False
         return True
 
+    def nodes(self) -> int:
+        return int(self._model.NodeCount)
+
     def too_large(self, error: Any) -> bool:
         return bool(error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED)
 

@@ -79,6 +79,7 @@ class Highs(Solver):
                 highs.run()
         finally:
             highs.clearCallbacks()
+        session.searched(max(highs.getInfo().mip_node_count, 0))
         return self._read()
 
     def _warm_start(self, session: Session) -> None:

@@ -62,6 +62,10 @@ class LazySolver(Solver):
     def too_large(self, error: Any) -> bool:
         """Whether an error of the library is its licence's limit on size."""
 
+    def nodes(self) -> int | None:
+        """Those of the last solve, for the statistics."""
+        return None
+
     def solve(self, session: Session) -> Solved:
         return self._search(session, None)
 
@@ -90,6 +94,7 @@ class LazySolver(Solver):
                 ending = self._optimize_with_new_rows(session, lazy_cuts)
             if session.error is not None:
                 return Solved()
+            session.searched(self.nodes())
             if ending is Ending.INACCURATE:
                 raise RunError(f"{self.title} failed: its solution breaks the master's constraints")
             if ending is Ending.UNBOUNDED:

@@ -146,6 +146,11 @@ class Scip(Solver):
         finally:
             self._watcher.listening = False
         status = model.getStatus()
+        root = model.getDualboundRoot()  # infinite where the root has closed the search
+        session.searched(
+            model.getNTotalNodes(),
+            math.copysign(math.inf, root) if model.isInfinity(abs(root)) else root,
+        )
         if status == "unbounded":
             self.matrix.unbounded()
         if status == "inforunbd":

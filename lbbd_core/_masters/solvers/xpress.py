@@ -65,6 +65,9 @@ class Xpress(LazySolver):
             return False
         return True
 
+    def nodes(self) -> int:
+        return int(self._problem.attributes.nodes)
+
     def too_large(self, error: Any) -> bool:
         return "too many rows and columns" in str(error)
 

@@ -9,7 +9,7 @@ from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from typing import Any
 
-from lbbd_cdcplp.instance import Instance
+from lbbd_cdcplp.instance import Instance, Rules
 from lbbd_core import InvalidSolution, unknown_name
 
 _EXACT = Context(prec=2000)
@@ -18,7 +18,13 @@ _EXACT = Context(prec=2000)
 
 def decisions_of(plan: Any) -> dict[str, Any]:
     """A plan's sites and trucks, without the totals that it states."""
-    return {"sites": [{"site": e.get("site"), "trucks": e["trucks"]} for e in _entries(plan)]}
+    entries = [{"site": entry.get("site"), "trucks": entry["trucks"]} for entry in _entries(plan)]
+    for entry in entries:
+        _text("site", entry["site"])
+        for truck in entry["trucks"]:
+            for name in truck:
+                _text("client", name)
+    return {"sites": entries}
 
 
 def check_plan(instance: Instance, plan: Any) -> Fraction:
@@ -31,7 +37,8 @@ def _cost(instance: Instance, plan: Any) -> Decimal:
     sites = {site.name: j for j, site in enumerate(instance.sites)}
     clients = {client.name: i for i, client in enumerate(instance.clients)}
     vehicle = instance.vehicle
-    cost = dict.fromkeys(("opening", "trucks", "service"), Decimal(0))
+    cost = dict.fromkeys(("opening", "trucks", "service", "moves"), Decimal(0))
+    site_of: dict[str, str] = {}
     opened: set[int] = set()
     served: set[int] = set()
 
@@ -50,6 +57,7 @@ def _cost(instance: Instance, plan: Any) -> Decimal:
                 price, trip = instance.cost[i][j], instance.distance[i][j]
                 if price is None or trip is None:
                     raise InvalidSolution(f"the lane from {site.name!r} to {name!r} is closed")
+                site_of[name] = site.name
                 driven += trip
                 load += instance.clients[i].demand
                 cost["service"] += price
@@ -72,12 +80,34 @@ def _cost(instance: Instance, plan: Any) -> Decimal:
     for name, i in clients.items():
         if i not in served:
             raise InvalidSolution(f"client {name!r} is not served")
+    rules = instance.rules
+    _keep_the_rules(rules, {instance.sites[j].name for j in opened}, site_of)
+    cost["moves"] += rules.move_cost * sum(site_of[name] != was for name, was in rules.current)
     cost["total"] = sum(cost.values(), Decimal(0))
     stated = plan.get("cost")
     parts = stated if isinstance(stated, dict) else {"total": stated}
     for part, value in cost.items():
         _as_stated(f"the {part} cost", parts.get(part), value)
     return cost["total"]
+
+
+def _keep_the_rules(rules: Rules, opened: set[str], site_of: dict[str, str]) -> None:
+    for site in (site for site in rules.closed if site in opened):
+        raise InvalidSolution(f"site {site!r} is used, but is to be closed")
+    for site in (site for site in rules.open if site not in opened):
+        raise InvalidSolution(f"site {site!r} is not open, but is to be")
+    for client, site in (pair for pair in rules.assign if site_of[pair[0]] != pair[1]):
+        raise InvalidSolution(
+            f"client {client!r} is served by {site_of[client]!r}, but is assigned to {site!r}"
+        )
+    if len(opened) < rules.min_sites:
+        raise InvalidSolution(
+            f"it opens {len(opened)} of the sites; min_sites is {rules.min_sites}"
+        )
+    if rules.max_sites is not None and len(opened) > rules.max_sites:
+        raise InvalidSolution(
+            f"it opens {len(opened)} of the sites; max_sites is {rules.max_sites}"
+        )
 
 
 def _entries(plan: Any) -> Iterator[dict[str, Any]]:
@@ -90,9 +120,13 @@ def _entries(plan: Any) -> Iterator[dict[str, Any]]:
         yield entry
 
 
-def _once(kind: str, name: Any, known: dict[str, int], seen: set[int]) -> int:
+def _text(kind: str, name: Any) -> None:
     if not isinstance(name, str):
         raise InvalidSolution(f"a {kind} is named by text, not by {name!r}")
+
+
+def _once(kind: str, name: Any, known: dict[str, int], seen: set[int]) -> int:
+    _text(kind, name)
     if name not in known:
         raise InvalidSolution(unknown_name(kind, name, known))
     if known[name] in seen:

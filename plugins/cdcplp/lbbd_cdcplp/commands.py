@@ -13,7 +13,9 @@ from lbbd_core import InputError
 if TYPE_CHECKING:
     from lbbd_cdcplp.formats import ReadOptions
 
-app = typer.Typer(help="Generate and convert instances, and export plans.", no_args_is_help=True)
+app = typer.Typer(
+    help="Generate and convert instances; export and compare plans.", no_args_is_help=True
+)
 
 _TARGETS = ".yaml, .json, .xlsx, or a folder of CSV files (no suffix)"
 
@@ -31,7 +33,7 @@ Set = Annotated[
     typer.Option(
         "--set",
         metavar="KEY=VALUE",
-        help="A reading option, such as vehicle.range=40.",
+        help="An option, such as vehicle.range=40 or closed=[Leeds].",
     ),
 ]
 
@@ -112,6 +114,41 @@ def export(
 
     _spare(target, instance, result)
     export_result(instance, result, target)
+
+
+@app.command()
+def diff(
+    old: Annotated[Path, typer.Argument(help="A result, or an exported plan (.csv, .xlsx).")],
+    new: Annotated[Path, typer.Argument(help="Another.")],
+) -> None:
+    """Show what changes from one plan to another."""
+    from lbbd_cdcplp.changes import changes, plan_in
+    from lbbd_core.files import printable
+
+    for line in changes(plan_in(old), plan_in(new)):
+        print(printable(line))
+
+
+@app.command()
+def alternatives(
+    instance: Annotated[Path, typer.Argument(help="An instance in any format.")],
+    count: Annotated[int, typer.Option(min=1, help="How many plans, with the best.")] = 5,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Write the results as 1.json and so on.")
+    ] = None,
+    preset: Annotated[str | None, typer.Option(metavar="NAME", help="As for `lbbd solve`.")] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="The time for each plan.")
+    ] = None,
+    source_format: From = None,
+    settings: Set = None,
+) -> None:
+    """List the best plans with different sets of open sites, each with its extra cost."""
+    from lbbd_cdcplp.ranking import print_alternatives
+
+    options = _options(source_format, settings).model_dump(mode="json", exclude_unset=True)
+    given = {"options": options, "preset": preset, "time_limit": time_limit}
+    raise typer.Exit(print_alternatives(instance, count, out, given))
 
 
 def _spare(target: Path, *sources: Path | None) -> None:

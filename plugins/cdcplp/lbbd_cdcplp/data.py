@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Context, Decimal
 from functools import cached_property
 from itertools import accumulate
+from typing import Any
 
 from lbbd_cdcplp.instance import Instance
 from lbbd_core.subproblems import first_fit_decreasing
 
+_EXACT = Context(prec=2000)
+
 
 @dataclass(frozen=True)
 class Data:
-    """A lane is usable if it is open, within a truck's range and within the site's capacity.
+    """A lane is usable if it is open, within a truck's range and the site's capacity, and if the
+    rules allow it. Its cost includes that of a move.
 
     ``trips[j]`` and ``costs[j]`` map the clients of site j's usable lanes to their values.
     Demands, capacities, trips and the range are whole numbers of any size. ``fleet[j]`` is the
@@ -32,6 +36,12 @@ class Data:
     truck_cost: float
     costs: Sequence[dict[int, float]]
     cost_step: float
+    kept_open: frozenset[int] = frozenset()
+    closed: frozenset[int] = frozenset()
+    may_idle: frozenset[int] = frozenset()
+    """The sites that an optimal plan may open without giving them a client."""
+    fewest_sites: int = 0
+    most_sites: float = math.inf
 
     @property
     def clients(self) -> Sequence[int]:
@@ -40,6 +50,19 @@ class Data:
     @property
     def sites(self) -> Sequence[int]:
         return range(len(self.capacity))
+
+    @property
+    def available(self) -> frozenset[int]:
+        return frozenset(self.sites) - self.closed
+
+    def opening_bounds(self, j: int) -> tuple[int, int]:
+        return int(j in self.kept_open), int(j not in self.closed)
+
+    def with_idle_sites(self, fleets: Mapping[int, Sequence[Sequence[int]]]) -> dict[int, Any]:
+        """Adds the sites that are kept open, and then the cheapest until there are enough."""
+        sites: dict[int, Any] = {**{j: [] for j in self.kept_open}, **fleets}
+        others = sorted(self.available - sites.keys(), key=lambda j: (self.fixed_cost[j], j))
+        return sites | {j: [] for j in others[: max(self.fewest_sites - len(sites), 0)]}
 
     @property
     def lanes(self) -> list[tuple[int, int]]:
@@ -59,10 +82,15 @@ class Data:
     @classmethod
     def of(cls, instance: Instance) -> Data:
         vehicle, sites, clients = instance.vehicle, instance.sites, instance.clients
-        lanes = [_usable_lanes(instance, j) for j in range(len(sites))]
+        rules, numbers = instance.rules, {site.name: j for j, site in enumerate(sites)}
+        kept_open, closed = (
+            frozenset(map(numbers.__getitem__, own)) for own in (rules.open, rules.closed)
+        )
+        lanes = [{} if j in closed else _usable_lanes(instance, j) for j in range(len(sites))]
         load = _Unit(client.demand for client in clients)
         demand = [load.count(client.demand) for client in clients]
         capacity = [min(load.count(site.capacity), sum(demand)) for site in sites]
+        capacity = [0 if j in closed else room for j, room in enumerate(capacity)]
         if vehicle.range is None:
             trips, reach = [dict.fromkeys(site, 0) for site in lanes], 1
         else:
@@ -89,6 +117,11 @@ class Data:
             truck_cost=float(vehicle.cost),
             costs=[{i: float(cost) for i, (cost, _) in site.items()} for site in lanes],
             cost_step=_Unit(prices).size,
+            kept_open=kept_open,
+            closed=closed,
+            may_idle=frozenset(numbers.values()) - closed if rules.min_sites > 1 else kept_open,
+            fewest_sites=rules.min_sites,
+            most_sites=math.inf if rules.max_sites is None else rules.max_sites,
         )
 
 
@@ -114,11 +147,16 @@ class _Unit:
 
 
 def _usable_lanes(instance: Instance, j: int) -> dict[int, tuple[Decimal, Decimal]]:
-    vehicle, lanes = instance.vehicle, {}
+    vehicle, rules, name, lanes = instance.vehicle, instance.rules, instance.sites[j].name, {}
+    assigned, current = dict(rules.assign), dict(rules.current)
     for i, client in enumerate(instance.clients):
         cost, trip = instance.cost[i][j], instance.distance[i][j]
         if cost is None or trip is None or vehicle.max_per_site == 0:
             continue
+        if assigned.get(client.name, name) != name:
+            continue
+        if rules.move_cost and current.get(client.name, name) != name:
+            cost = _EXACT.add(cost, rules.move_cost)
         in_range = vehicle.range is None or trip <= vehicle.range
         if in_range and client.demand <= instance.sites[j].capacity:
             lanes[i] = (cost, trip)

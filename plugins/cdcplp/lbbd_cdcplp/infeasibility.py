@@ -9,6 +9,8 @@ from lbbd_cdcplp.instance import Client, Instance, Site
 
 
 def why_infeasible(instance: Instance, data: Data) -> str | None:
+    if reason := _counts_in_conflict(instance, data):
+        return reason
     reachable = [[j for j in data.sites if i in data.trips[j]] for i in data.clients]
     for i in data.clients:
         if not reachable[i]:
@@ -27,12 +29,33 @@ def why_infeasible(instance: Instance, data: Data) -> str | None:
     )
 
 
+def _counts_in_conflict(instance: Instance, data: Data) -> str | None:
+    rules, available = instance.rules, len(data.available)
+    if rules.min_sites > min(available, data.most_sites):
+        limit = f"max_sites {rules.max_sites}" if data.most_sites < available else None
+        return f"min_sites is {rules.min_sites}, and {limit or f'only {available} may be open'}"
+    if rules.max_sites is None:
+        return None
+    if len(needed := {*rules.open, *(site for _, site in rules.assign)}) > rules.max_sites:
+        return f"the rules open {len(needed)} of the sites, and max_sites is {rules.max_sites}"
+    if sum(sorted(data.capacity, reverse=True)[: rules.max_sites]) < sum(data.demand):
+        return f"max_sites is {rules.max_sites}, which is too few to hold all the demand"
+    return None
+
+
 def _why_not(instance: Instance, i: int) -> str:
-    vehicle = instance.vehicle
+    vehicle, rules = instance.vehicle, instance.rules
+    assigned = dict(rules.assign).get(instance.clients[i].name)
     lanes = zip(instance.sites, instance.cost[i], instance.distance[i], strict=True)
     trips = [(site, trip) for site, cost, trip in lanes if cost is not None and trip is not None]
     if not trips:
         return "no lane leads to it"
+    if assigned is not None:
+        trips = [(site, trip) for site, trip in trips if site.name == assigned]
+        if not trips:
+            return f"it is assigned to {assigned!r}, which has no lane to it"
+    if not (trips := [(site, trip) for site, trip in trips if site.name not in rules.closed]):
+        return "all sites that could serve it are closed"
     if vehicle.max_per_site == 0:
         return "no site may have a truck"
     in_range = [site for site, trip in trips if vehicle.range is None or trip <= vehicle.range]

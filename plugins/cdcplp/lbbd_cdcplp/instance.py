@@ -37,6 +37,22 @@ class Client:
 
 
 @dataclass(frozen=True)
+class Rules:
+    """What a planner asks of a plan. Sites and clients go by their names."""
+
+    open: tuple[str, ...] = ()
+    """These sites are open, and are paid for even without a client."""
+    closed: tuple[str, ...] = ()
+    assign: tuple[tuple[str, str], ...] = ()
+    """Pairs of a client and the site that must serve it."""
+    min_sites: int = 0
+    max_sites: int | None = None
+    move_cost: Decimal = Decimal(0)
+    """It is paid for each client that another site serves than its ``current`` one."""
+    current: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True)
 class Instance:
     """A lane is open where both its cost and its round-trip distance are given."""
 
@@ -46,3 +62,4 @@ class Instance:
     cost: Matrix
     distance: Matrix
     geographic: bool = False
+    rules: Rules = Rules()

@@ -35,6 +35,10 @@ def make_plan(instance: Instance, fleets: Fleets) -> Plan:
         "trucks": [instance.vehicle.cost for fleet in fleets.values() for _ in fleet],
         "service": [instance.cost[i][j] for j in fleets for truck in fleets[j] for i in truck],
     }
+    if instance.rules.move_cost:
+        now = sites_of_clients({"sites": sites})
+        moved = (name for name, was in instance.rules.current if now.get(name, was) != was)
+        parts["moves"] = [instance.rules.move_cost for _ in moved]
     parts["total"] = [amount for part in parts.values() for amount in part]
     return {"sites": sites, "cost": {name: _total(part) for name, part in parts.items()}}
 
@@ -50,6 +54,17 @@ def fleets_of(instance: Instance, plan: Plan) -> Fleets:
     }
 
 
+def open_sites(instance: Instance, plan: Plan) -> set[int]:
+    """By position, with or without clients."""
+    names = {entry["site"] for entry in plan["sites"]}
+    return {j for j, site in enumerate(instance.sites) if site.name in names}
+
+
+def sites_of_clients(plan: Plan) -> dict[str, str]:
+    trucks = ((entry["site"], truck) for entry in plan["sites"] for truck in entry["trucks"])
+    return {client: site for site, truck in trucks for client in truck}
+
+
 def master_values(fleets: Fleets) -> dict[Var, float]:
     values: dict[Var, float] = {}
     for j, trucks in fleets.items():
@@ -59,21 +74,22 @@ def master_values(fleets: Fleets) -> dict[Var, float]:
 
 
 def describe_plan(instance: Instance, plan: Plan) -> Iterator[str]:
-    fleets = fleets_of(instance, plan)
+    fleets = {**{j: [] for j in open_sites(instance, plan)}, **fleets_of(instance, plan)}
     plan = make_plan(instance, fleets)
     reach = "" if instance.vehicle.range is None else f" of {_total([instance.vehicle.range])}"
     for j, entry in zip(sorted(fleets), plan["sites"], strict=True):
         capacity = _total([instance.sites[j].capacity])
         yield f"Site {entry['site']}: demand {entry['demand']} of {capacity}"
-        width = max(len(str(distance)) for distance in entry["distances"])
+        if not entry["trucks"]:
+            yield "  open, with no client"
+        width = max((len(str(distance)) for distance in entry["distances"]), default=0)
         for k, (truck, distance) in enumerate(
             zip(entry["trucks"], entry["distances"], strict=True)
         ):
             yield f"  truck {k + 1:<2} drives {distance:>{width}}{reach}:  {', '.join(truck)}"
     yield ""
-    yield "Cost {total} = opening {opening} + trucks {trucks} + service {service}".format(
-        **plan["cost"]
-    )
+    total = plan["cost"].pop("total")
+    yield f"Cost {total} = " + " + ".join(f"{part} {cost}" for part, cost in plan["cost"].items())
 
 
 def _total(amounts: Iterable[Decimal | None]) -> int | float:

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from lbbd_cdcplp.data import Data
 from lbbd_cdcplp.kernels.arrays import Arrays
 from lbbd_cdcplp.kernels.tabu_clients import Layout, search_clients, seat_clients
 from lbbd_cdcplp.kernels.tabu_sites import best_site_move
@@ -33,6 +34,15 @@ class TabuSearch:
         self._layout = self._empty_layout()
         self._best = np.zeros((2, clients), np.int64)
         self.cost = math.inf
+        self._kept_open, self._closed = np.zeros((2, sites), bool)
+        self._fewest, self._most = 0, sites
+
+    @classmethod
+    def under_rules(cls, arrays: Arrays, seed: int, stop: Bools, data: Data) -> TabuSearch:
+        search = cls(arrays, seed, stop)
+        search._kept_open[[*data.kept_open]] = search._closed[[*data.closed]] = True
+        search._fewest, search._most = data.fewest_sites, int(min(data.most_sites, search._most))
+        return search
 
     @property
     def trucks(self) -> Ints:
@@ -59,8 +69,10 @@ class TabuSearch:
             estimate = cost
         self._serve(self._layout, self._is_open)
         more = 1
-        while self.cost == math.inf and not self._is_open.all() and not self._stop[0]:
-            shut = np.flatnonzero(~self._is_open)
+        while self.cost == math.inf and not self._stop[0]:
+            shut = np.flatnonzero(~self._is_open & ~self._closed)
+            if (more := min(more, len(shut), self._most - self._is_open.sum())) <= 0:
+                return
             self._is_open[shut[np.argsort(-merit[shut], kind="stable")[:more]]] = True
             self._serve(self._layout, self._is_open)
             more *= 2
@@ -92,7 +104,7 @@ class TabuSearch:
         )
         chosen = np.zeros(len(merit), bool)
         chosen[ranked[: enough + 1]] = True
-        return chosen
+        return (chosen | self._kept_open) & ~self._closed
 
     def _site_move(self, movable: Bools) -> tuple[int, int, float]:
         return best_site_move(
@@ -100,9 +112,11 @@ class TabuSearch:
             self._guide,
             self._ranking,
             self._is_open,
-            movable,
+            movable & ~self._kept_open & ~self._closed,
             self._unserved,
             self._work,
+            self._fewest,
+            self._most,
         )
 
     def _flip(self, *sites: int) -> None:
@@ -110,6 +124,8 @@ class TabuSearch:
 
     def _serve(self, layout: Layout, is_open: Bools) -> None:
         """Run the two inner levels on these sites."""
+        if is_open.sum() > self._most:
+            return
         arrays, pairs = self._arrays, len(layout.site) ** 2
         moves = TABU.first_client_moves + TABU.moves_per_client * len(layout.site)
         moves = min(moves, TABU.least_cut_moves + TABU.pairs_per_search // pairs)

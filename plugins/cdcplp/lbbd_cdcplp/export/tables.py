@@ -13,7 +13,8 @@ def client_rows(fleet: Fleet) -> Rows:
         for trip in truck.trips
     }
     header = ("client", "site", "truck", "distance", "cost")
-    return [header, *(rows[client] for client in fleet.instance.clients)]
+    idle = [(None, site.name, None, None, None) for site, own in fleet.by_site.items() if not own]
+    return [header, *(rows[client] for client in fleet.instance.clients), *idle]
 
 
 def truck_rows(fleet: Fleet) -> Rows:

@@ -15,6 +15,7 @@ class Trip:
     client: Client
     distance: Decimal
     cost: Decimal
+    """With that of the client's move, if any."""
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,15 @@ def trucks_of(instance: Instance, solution: Any) -> Fleet:
     """``solution`` has passed the check."""
     columns = {site.name: column for column, site in enumerate(instance.sites)}
     rows = {client.name: row for row, client in enumerate(instance.clients)}
+    current = dict(instance.rules.current)
 
     def trip(row: int, column: int) -> Trip:
         distance, cost = instance.distance[row][column], instance.cost[row][column]
         assert distance is not None and cost is not None
-        return Trip(instance.clients[row], distance, cost)
+        client, site = instance.clients[row], instance.sites[column].name
+        if instance.rules.move_cost and current.get(client.name, site) != site:
+            cost = total((cost, instance.rules.move_cost))
+        return Trip(client, distance, cost)
 
     by_site = {}
     for entry in solution["sites"]:

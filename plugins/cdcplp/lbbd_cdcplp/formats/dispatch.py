@@ -11,6 +11,7 @@ from lbbd_cdcplp.formats.classic import LAYOUTS, read_classic
 from lbbd_cdcplp.formats.native import read_native
 from lbbd_cdcplp.formats.native_writer import as_json, as_yaml
 from lbbd_cdcplp.formats.options import ReadOptions
+from lbbd_cdcplp.formats.what_if import in_the_options, with_rules
 from lbbd_cdcplp.instance import Instance
 from lbbd_core import InputError
 from lbbd_core.files import Tokens, write_atomic
@@ -40,7 +41,7 @@ def read_instance(path: str | os.PathLike[str], options: ReadOptions | None = No
     path, options = Path(path), options or ReadOptions()
     kind = _detect(path) if options.format == "auto" else options.format
     try:
-        return _READERS[kind](path, options)
+        return with_rules(_READERS[kind](path, options), options, in_the_options)
     except InputError as error:
         if kind in ("native", "tables") and error.cause.endswith("save it as UTF-8"):
             cause = f"{error.cause}, or name its code page in options.encoding"

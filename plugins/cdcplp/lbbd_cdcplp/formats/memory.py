@@ -14,7 +14,8 @@ from lbbd_cdcplp.formats import values
 from lbbd_cdcplp.formats.documents import Key, lanes, value
 from lbbd_cdcplp.formats.native import native_instance
 from lbbd_cdcplp.formats.options import ReadOptions
-from lbbd_cdcplp.instance import Client, Instance, Site, Vehicle
+from lbbd_cdcplp.formats.what_if import StatedRules, in_the_options, stated_in, with_rules
+from lbbd_cdcplp.instance import Client, Instance, Rules, Site, Vehicle
 from lbbd_core import InputError, warn
 from lbbd_core.files import Document
 
@@ -29,11 +30,25 @@ _WIDE = Context(prec=60)
 def as_instance(given: object, options: ReadOptions) -> Instance:
     """``given`` with exact numbers, or an ``InputError`` at the first thing wrong with it."""
     if isinstance(given, Mapping):
-        return native_instance(Document(_plain(given, _typed), _SOURCE), options)
-    if isinstance(given, Instance):
-        return _checked(given, options)
-    expected = "a path, an Instance, or a dict with vehicle, sites, clients, cost and distance"
-    raise InputError(f"expected {expected}; found {type(given).__name__}", _SOURCE)
+        instance = native_instance(Document(_plain(given, _typed), _SOURCE), options)
+    elif isinstance(given, Instance):
+        instance = _with_own_rules(_checked(given, options), given.rules)
+    else:
+        expected = "a path, an Instance, or a dict with vehicle, sites, clients, cost and distance"
+        raise InputError(f"expected {expected}; found {type(given).__name__}", _SOURCE)
+    return with_rules(instance, options, in_the_options)
+
+
+def _with_own_rules(instance: Instance, rules: object) -> Instance:
+    """They may be the joint work of a file and of options, so it is no slip if the later ones
+    conflict with the others."""
+    if not isinstance(rules, Rules):
+        raise _error(f"expected Rules, found {type(rules).__name__}", "rules")
+    stated = stated_in(rules)
+    later = {key: stated.pop(key) for key in ("assign", "max_sites") if key in stated}
+    for document in (Document(stated, _SOURCE), Document(later, _SOURCE)):
+        instance = with_rules(instance, document.validate(StatedRules), document.error)
+    return instance
 
 
 def _checked(given: Instance, options: ReadOptions) -> Instance:

@@ -5,15 +5,21 @@ from __future__ import annotations
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
 
 from lbbd_cdcplp.formats import values
 from lbbd_cdcplp.formats.coordinates import GEOGRAPHIC, PLANAR, axes_among, derive_lanes
 from lbbd_cdcplp.formats.documents import items, lanes, mapping, value
 from lbbd_cdcplp.formats.options import VEHICLE_FIELDS, ReadOptions, VehicleOptions
+from lbbd_cdcplp.formats.what_if import IN_FILES, StatedRules, with_rules
 from lbbd_cdcplp.instance import Client, Instance, Position, Site
-from lbbd_core.files import Document, read_document
+from lbbd_core import InputError
+from lbbd_core.files import Document, read_document, validation_problem
 
 VERSION = "1"
+_RULES = {"sites": ("open", "closed"), "clients": ("assign",)}
 
 
 def read_native(path: Path, options: ReadOptions) -> Instance:
@@ -24,7 +30,8 @@ def native_instance(document: Document, options: ReadOptions) -> Instance:
     if isinstance(document.data, dict) and document.data.get("format", VERSION) != VERSION:
         found = values.described(document.data["format"])
         raise document.error(f"this release reads format {VERSION}, not {found}", "format")
-    data = mapping(document, ("format", "vehicle", "sites", "clients", "cost", "distance"))
+    keys = "format", "vehicle", "sites", "clients", "cost", "distance"
+    data = mapping(document, (*keys, *IN_FILES))
     site_count, client_count = (len(value(document, items, key)) for key in ("sites", "clients"))
     try:
         values.check_size(client_count, site_count)
@@ -61,7 +68,40 @@ def native_instance(document: Document, options: ReadOptions) -> Instance:
             cost, distance = derive_lanes(clients, sites, rate, geographic, options.decimal_places)
         except ValueError as error:
             raise document.error(str(error), "vehicle", "cost_per_distance") from None
-    return Instance(vehicle, sites, clients, cost, distance, geographic)
+    return _with_rules(Instance(vehicle, sites, clients, cost, distance, geographic), document)
+
+
+def _with_rules(instance: Instance, document: Document) -> Instance:
+    """A file may state them at its top, as the options do, or at each site and client."""
+    data = document.data
+    given = {key: data[key] for key in IN_FILES if key in data}
+    try:
+        at_top = StatedRules.model_validate(given)
+    except ValidationError as error:
+        keys, cause = validation_problem(StatedRules, error)
+        raise document.error(cause, *keys) from None
+    states = {
+        key: [
+            site.name
+            for j, site in enumerate(instance.sites)
+            if data["sites"][j].get(key) is not None
+            and value(document, values.yes_or_no, "sites", j, key)
+        ]
+        for key in ("open", "closed")
+    }
+    rows = {client.name: i for i, client in enumerate(instance.clients)}
+    assign = {
+        name: value(document, values.name, "clients", i, "assign")
+        for name, i in rows.items()
+        if data["clients"][i].get("assign") is not None
+    }
+
+    def refuse(cause: str, key: str, *within: Any) -> InputError:
+        keys = ("clients", rows[within[0]], key) if key == "assign" else ("sites",)
+        return document.error(cause, *keys)
+
+    at_places = StatedRules.model_validate({**states, "assign": assign})
+    return with_rules(with_rules(instance, at_places, refuse), at_top, document.error)
 
 
 def _vehicle(document: Document) -> VehicleOptions:
@@ -90,7 +130,9 @@ class _Places:
         places = []
         seen: dict[str, int] = {}
         for index in range(len(document.data[key])):
-            entry = mapping(document, ("name", *fields, *PLANAR, *GEOGRAPHIC), key, index)
+            entry = mapping(
+                document, ("name", *fields, *PLANAR, *GEOGRAPHIC, *_RULES[key]), key, index
+            )
             name = str(index + 1)
             if "name" in entry:
                 name = value(document, values.name, key, index, "name")

@@ -10,6 +10,7 @@ from lbbd_cdcplp.formats.records import (
     Cell,
     Record,
     client_records,
+    limits_record,
     plain,
     site_records,
     vehicle_record,
@@ -23,7 +24,7 @@ _YAML_BREAKS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029, 0xFEFF
 
 def as_yaml(instance: Instance) -> str:
     vehicle, lists = _parts(instance, _yaml_text)
-    lines = [f"vehicle: {vehicle}"]
+    lines = [f"vehicle: {vehicle}", *(f"{k}: {n}" for k, n in limits_record(instance).items())]
     for key, entries in lists.items():
         lines += [f"{key}:", *(f"  - {entry}" for entry in entries)]
     return "\n".join(lines) + "\n"
@@ -32,6 +33,7 @@ def as_yaml(instance: Instance) -> str:
 def as_json(instance: Instance) -> str:
     vehicle, lists = _parts(instance, _quoted)
     members = [f'  "vehicle": {vehicle}']
+    members += (f'  "{key}": {count}' for key, count in limits_record(instance).items())
     for key, entries in lists.items():
         members.append(f'  "{key}": [\n    ' + ",\n    ".join(entries) + "\n  ]")
     return "{\n" + ",\n".join(members) + "\n}\n"

@@ -10,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_valida
 
 from lbbd_cdcplp.formats import values
 from lbbd_cdcplp.formats.values import UNLIMITED, Unlimited
+from lbbd_cdcplp.formats.what_if import StatedRules
 from lbbd_cdcplp.instance import Vehicle
 
 Amount = Annotated[Decimal, BeforeValidator(values.amount)]
@@ -51,8 +52,8 @@ class VehicleOptions(BaseModel):
         )
 
 
-class ReadOptions(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+class ReadOptions(StatedRules):
+    """The rules add to those of the file."""
 
     format: Format = "auto"
     """``auto`` goes by the name of the file. The classic formats must be named."""

@@ -22,6 +22,9 @@ FLOAT_DIGITS = 15
 UNLIMITED: Final = "unlimited"
 Unlimited = Literal["unlimited"]
 
+YES = frozenset({"yes", "y", "true", "1", "x", "✓"})
+NO = frozenset({"no", "n", "false", "0", "-"})
+
 _NOT_IN_NAMES = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -51,6 +54,12 @@ def count(value: object) -> int:
     if result != int(result):
         raise ValueError(f"{result:f} is not a whole number")
     return int(result)
+
+
+def yes_or_no(value: object) -> bool:
+    if (word := str(value).strip().casefold()) not in YES | NO:
+        raise ValueError(f"expected yes or no, found {described(value)}")
+    return word in YES
 
 
 def truck_range(value: object) -> Decimal | Unlimited:

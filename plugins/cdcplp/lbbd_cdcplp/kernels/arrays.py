@@ -16,7 +16,8 @@ LARGEST = 2**44
 
 
 class Arrays(NamedTuple):
-    """Matrices have a row per site. A lane that cannot be used costs infinity."""
+    """Matrices have a row per site. A lane that cannot be used costs infinity, and a site that is
+    kept open costs nothing, since no decision saves its cost."""
 
     demand: Ints
     capacity: Ints
@@ -49,7 +50,9 @@ def arrays_of(data: Data) -> Arrays:
         trip=trip,
         reach=reach,
         fleet=np.array(data.fleet, np.int64),
-        fixed_cost=np.array(data.fixed_cost, np.float64),
+        fixed_cost=np.array(
+            [0.0 if j in data.kept_open else data.fixed_cost[j] for j in data.sites]
+        ),
         truck_cost=data.truck_cost,
         cost=cost,
         longest_first=np.argsort(-trip, axis=1, kind="stable"),

@@ -17,11 +17,14 @@ def best_site_move(
     movable: Bools,
     unserved: float,
     work: Ints,
+    fewest: int,
+    most: int,
 ) -> tuple[int, int, float]:
     """The site to close and the site to open, either of which may be -1, and the estimated cost.
 
     ``guide[i, j]`` is a lane's cost with its share of a truck, ``ranking[i]`` lists the sites by
-    it, and ``unserved`` is the price of a client that finds no room.
+    it, and ``unserved`` is the price of a client that finds no room. It is also that of
+    each open site below the ``fewest``. One above the ``most`` costs as much as all clients do.
     """
     sites = len(is_open)
     room, nearest = work[:sites], work[sites:]
@@ -39,11 +42,13 @@ def best_site_move(
         for opening in range(-1, sites):
             if closing == opening or (opening >= 0 and (is_open[opening] or not movable[opening])):
                 continue
-            cost = 0.0
+            cost, count = 0.0, 0
             for j in range(sites):
                 chosen = (is_open[j] and j != closing) or j == opening
                 room[j] = arrays.capacity[j] if chosen else -1
                 cost += arrays.fixed_cost[j] if chosen else 0.0
+                count += chosen
+            cost += unserved * (max(fewest - count, 0) + 2 * len(ranking) * max(count - most, 0))
             cost += _service(arrays.demand, guide, nearest, opening, room, unserved, best - cost)
             if cost < best:
                 best, move = cost, (closing, opening)

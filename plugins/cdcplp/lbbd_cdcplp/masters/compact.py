@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import pyomo.environ as pyo
 
 from lbbd_cdcplp.data import Data, coarse
+from lbbd_core import Cut
 from lbbd_core.subproblems import dual_feasible
 
 LARGEST_COEFFICIENT = 10**5
@@ -20,7 +22,7 @@ def scaled(size: int, limit: int) -> int:
 def location_allocation(data: Data) -> Any:
     """What Figures 1 and 2 share. Constraint (10) is met by leaving long lanes out."""
     m = pyo.ConcreteModel()
-    m.p = pyo.Var(data.sites, within=pyo.Binary)
+    m.p = pyo.Var(data.sites, within=pyo.Binary, bounds=lambda m, j: data.opening_bounds(j))
     m.x = pyo.Var(data.lanes, within=pyo.Binary)
     m.numVeh = pyo.Var(
         data.sites, within=pyo.NonNegativeIntegers, bounds=lambda m, j: (0, data.fleet[j])
@@ -46,6 +48,13 @@ def location_allocation(data: Data) -> Any:
     return m
 
 
+def add_rows(m: Any, rows: Iterable[Cut]) -> None:
+    m.keep_the_rules = pyo.ConstraintList()
+    for row in rows:
+        terms = (a * m.component(var.name)[var.index] for var, a in row.terms.items())
+        m.keep_the_rules.add(sum(terms) >= row.lower)
+
+
 def paper_master(data: Data) -> Any:
     """Figure 2. The bound on numVeh does the work of (9), and still holds once cuts arrive."""
     m = location_allocation(data)
@@ -68,7 +77,8 @@ def paper_master(data: Data) -> Any:
 def tight_master(data: Data) -> Any:
     """Figure 2 with bin-packing bounds on each fleet, and totals to branch on."""
     m = paper_master(data)
-    m.an_open_site_has_a_truck = pyo.Constraint(data.sites, rule=lambda m, j: m.p[j] <= m.numVeh[j])
+    busy = [j for j in data.sites if j not in data.may_idle]
+    m.an_open_site_has_a_truck = pyo.Constraint(busy, rule=lambda m, j: m.p[j] <= m.numVeh[j])
     m.a_shut_site_has_none = pyo.Constraint(
         data.sites, rule=lambda m, j: m.numVeh[j] <= data.fleet[j] * m.p[j]
     )

@@ -11,7 +11,7 @@ from lbbd_cdcplp.kernels.arrays import Arrays, arrays_of
 from lbbd_cdcplp.masters.warm_up import call_every_kernel
 from lbbd_cdcplp.plan import Fleets, make_plan
 from lbbd_cdcplp.variables import num_veh, p, x
-from lbbd_core import Domain, InputError, Master, RunError, Search, Settings, Var
+from lbbd_core import Domain, InputError, InvalidSolution, Master, RunError, Search, Settings, Var
 from lbbd_core.compiled import announcing
 
 
@@ -50,11 +50,11 @@ class CompiledMaster(Master):
         return arrays_of(self._data)
 
     def _offer(self, search: Search, fleets: Fleets) -> None:
-        """Kernels round very fine numbers down, so their plans are held to the exact ones."""
-        data = self._data
-        for j, trucks in fleets.items():
-            if sum(data.demand[i] for truck in trucks for i in truck) > data.capacity[j]:
-                return
-            if any(sum(data.trips[j][i] for i in truck) > data.range for truck in trucks):
-                return
-        search.offer(make_plan(self._instance, fleets))
+        """Kernels round very fine numbers down, and do not know every rule, so their plans may
+        fail the check without being a bug."""
+        plan = make_plan(self._instance, self._data.with_idle_sites(fleets))
+        try:
+            search.problem.check(plan)
+        except InvalidSolution:
+            return
+        search.offer(plan)

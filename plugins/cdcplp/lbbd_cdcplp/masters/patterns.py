@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -26,15 +26,23 @@ from lbbd_core.patterns import Block, Blocks, Constraint, Node, PatternMaster, P
 
 class SitePatterns(CompiledMaster, PatternMaster):
     """A block is a site, and its items are clients. ``compact`` makes the master that a crowded
-    instance is handed over to."""
+    instance is handed over to. ``rows`` join the LP when they are broken, as cuts do."""
 
-    def __init__(self, problem: Problem[Any], data: Data, compact: Callable[[], Master]) -> None:
+    def __init__(
+        self,
+        problem: Problem[Any],
+        data: Data,
+        compact: Callable[[], Master],
+        rows: Iterable[Cut] = (),
+    ) -> None:
         CompiledMaster.__init__(self, problem.instance, data, problem.settings)
         PatternMaster.__init__(self, problem)
         in_tree = problem.settings.engine == "branch-and-check"
         may_be_crowded = len(data.clients) >= MASTER.crowded_clients
         self._compact = compact() if in_tree and may_be_crowded else None
         self._cuts: list[Cut] = []
+        for row in rows:
+            PatternMaster.add_cut(self, row)
 
     def load(self, notify: Callable[[str], None]) -> None:
         CompiledMaster.load(self, notify)
@@ -60,7 +68,10 @@ class SitePatterns(CompiledMaster, PatternMaster):
         domains = dict.fromkeys(costs, Domain(0, 1, True))
         for j in data.sites:
             costs |= {p[j]: data.fixed_cost[j], num_veh[j]: data.truck_cost}
-            domains |= {p[j]: Domain(0, 1, True), num_veh[j]: Domain(0, data.fleet[j], True)}
+            domains |= {
+                p[j]: Domain(*data.opening_bounds(j), True),
+                num_veh[j]: Domain(0, data.fleet[j], True),
+            }
         return Blocks(
             [Block(j, [*map(lanes[j].get, data.clients)], (p[j], num_veh[j])) for j in data.sites],
             costs,
@@ -69,10 +80,10 @@ class SitePatterns(CompiledMaster, PatternMaster):
         )
 
     def pricer(self, stop: Bools) -> SitePricer:
-        return SitePricer(self._arrays, stop)
+        return SitePricer(self._arrays, stop, self._data.may_idle)
 
     def heuristic(self, search: Search, seed: int, stop: Bools) -> TabuHeuristic:
-        tabu = TabuSearch(self._arrays, seed, stop)
+        tabu = TabuSearch.under_rules(self._arrays, seed, stop, self._data)
         parts = tabu, search, partial(self._offer, search), partial(self._hand_over, search)
         if len(self._data.clients) < MASTER.large_clients:
             return TabuHeuristic(*parts)

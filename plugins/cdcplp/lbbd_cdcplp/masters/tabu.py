@@ -18,7 +18,7 @@ class TabuMaster(CompiledMaster):
 
     def solve(self, search: Search) -> MasterResult:
         with stop_flag(search.budget) as stop:
-            tabu = TabuSearch(self._arrays, search.budget.seed, stop)
+            tabu = TabuSearch.under_rules(self._arrays, search.budget.seed, stop, self._data)
             tabu.begin()
             best, idle, most_idle = math.inf, 0, TABU.idle_moves_per_site * len(self._data.sites)
             while True:

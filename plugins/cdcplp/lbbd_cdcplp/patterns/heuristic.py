@@ -61,6 +61,8 @@ class AnnealingHeuristic(TabuHeuristic):
     def __init__(self, annealing: Annealing, instance: Instance, *parts: Any) -> None:
         super().__init__(*parts)
         self._annealing, self._instance, self._last_success = annealing, instance, 0
+        kept_open = (site for site in instance.sites if site.name in instance.rules.open)
+        self._sunk_cost = float(sum(site.fixed_cost for site in kept_open))
         lanes = len(instance.clients) * len(instance.sites)
         self._halving_steps = MASTER.halving_steps * min(lanes / MASTER.many_lanes, 1) ** 2
 
@@ -99,5 +101,6 @@ class AnnealingHeuristic(TabuHeuristic):
     def _adopt_incumbent(self) -> None:
         if (best := self._search.incumbent) is None:
             return
-        if best.objective < self._annealing.cost - MASTER.least_improvement * abs(best.objective):
-            self._annealing.adopt(fleets_of(self._instance, best.solution), best.objective)
+        cost = best.objective - self._sunk_cost
+        if cost < self._annealing.cost - MASTER.least_improvement * abs(best.objective):
+            self._annealing.adopt(fleets_of(self._instance, best.solution), cost)

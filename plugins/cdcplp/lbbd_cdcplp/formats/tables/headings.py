@@ -142,8 +142,11 @@ VEHICLE = Layout(
             *("cost per km", "cost per unit distance", "cost per unit of distance"),
             *("cost per kilometre", "cost per kilometer", "cost per mile"),
         ),
+        "min_sites": ("minimum sites", "min open sites"),
+        "max_sites": ("maximum sites", "max open sites"),
     },
 )
+PLAN = Layout(("plan",), (), {"client": _CLIENT, "site": _SITE, "truck": ("vehicle",)}, {})
 
 
 def located(layout: Layout) -> Layout:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import partial
@@ -86,6 +86,19 @@ class Labels:
         key = values.name_key(heading)
         alike = self._by_folded.get(key.casefold(), set())
         return key if key in alike else min(alike) if len(alike) == 1 else None
+
+    @property
+    def folded(self) -> Collection[str]:
+        """All names and ids, in small letters."""
+        return self._by_folded
+
+    def named(self, cell: str) -> str:
+        """The place's own name, from any of its names and ids."""
+        key, own = self.spelt(cell), self._indexes[self._table.columns["name"]]
+        for index in (own, *self._indexes.values()):
+            if key in index:
+                return self.places[index[key]].name
+        raise ValueError(unknown_name(self.kind, str(cell), own))
 
     def misfits(self, cells: Sequence[str]) -> int:
         """How many of the cells are no place, and of the places no cell."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from lbbd_cdcplp.formats import values
 from lbbd_cdcplp.formats.coordinates import GEOGRAPHIC, derive_lanes
@@ -20,10 +21,12 @@ from lbbd_cdcplp.formats.tables.headings import (
 )
 from lbbd_cdcplp.formats.tables.lanes import Lanes, read_lanes
 from lbbd_cdcplp.formats.tables.places import Labels, axes_of, read_places
+from lbbd_cdcplp.formats.tables.rule_columns import assigned, open_and_closed
 from lbbd_cdcplp.formats.tables.source import Source
 from lbbd_cdcplp.formats.tables.table import Table, read_table
 from lbbd_cdcplp.formats.tables.units import check_units
 from lbbd_cdcplp.formats.tables.vehicle import read_vehicle
+from lbbd_cdcplp.formats.what_if import StatedRules, with_rules
 from lbbd_cdcplp.instance import Client, Instance, Site, Vehicle
 from lbbd_core import InputError
 
@@ -32,7 +35,17 @@ def read_tables(path: Path, options: ReadOptions) -> Instance:
     source = Source(path, options)
     site_table, client_table = _places_table(source, SITES), _places_table(source, CLIENTS)
     sites, clients, geographic = _sites_and_clients(site_table, client_table)
-    vehicle, given, vehicle_tables = _vehicle(source, options)
+    in_file, vehicle_tables = _vehicle_table(source)
+    limits = {key: in_file.pop(key) for key in ("min_sites", "max_sites") if key in in_file}
+    given = options.vehicle.over(VehicleOptions(**in_file))
+    vehicle = _vehicle(source, given)
+    site_labels = Labels("site", site_table, sites)
+    opened, closed = open_and_closed(site_table, sites)
+    rules = {
+        "open": opened,
+        "closed": closed,
+        "assign": assigned(client_table, clients, site_labels),
+    }
     tables = [site_table, client_table, *vehicle_tables]
 
     rate = given.cost_per_distance
@@ -40,10 +53,7 @@ def read_tables(path: Path, options: ReadOptions) -> Instance:
     if rate is None:
         if not source.has(LANES):
             raise source.lacks(LANES, "or coordinates and the vehicle's cost_per_distance")
-        labels = {
-            "site": Labels("site", site_table, sites),
-            "client": Labels("client", client_table, clients),
-        }
+        labels = {"site": site_labels, "client": Labels("client", client_table, clients)}
         cost, distance, lanes = read_lanes(source, labels, vehicle.range is not None)
         tables += [each.table for each in lanes]
     elif source.has(LANES, usual_title=True):
@@ -61,7 +71,7 @@ def read_tables(path: Path, options: ReadOptions) -> Instance:
         (table, key) for table in vehicle_tables for key, new in options.vehicle if new is not None
     ]
     columns = [(table, column) for table in tables for column in table.cells if column not in NAMES]
-    columns = [column for column in columns if column not in replaced]
+    columns = [column for column in columns if column not in replaced and column[1] not in limits]
     check_units(columns, vehicle.range is not None, derived=rate is not None)
     check_extras(site_table, "sites", _labels_in(client_table))
     check_extras(client_table, "clients", _labels_in(site_table))
@@ -70,7 +80,9 @@ def read_tables(path: Path, options: ReadOptions) -> Instance:
     for each in lanes:
         check_extras(each.table, "lanes", demands=[clients[at].demand for at in each.client_of])
     source.warn_of_the_rest()
-    return Instance(vehicle, sites, clients, cost, distance, geographic)
+    instance = Instance(vehicle, sites, clients, cost, distance, geographic)
+    stated = StatedRules.model_validate(rules | limits)
+    return with_rules(instance, stated, lambda cause, *_: InputError(cause, path))
 
 
 def _places_table(source: Source, layout: Layout) -> Table:
@@ -104,15 +116,18 @@ def _sites_and_clients(
     return sites, clients, GEOGRAPHIC in (site_axes, client_axes)
 
 
-def _vehicle(source: Source, options: ReadOptions) -> tuple[Vehicle, VehicleOptions, list[Table]]:
-    sheet = source.sheet(VEHICLE) if source.has(VEHICLE) else None
-    in_file, tables = read_vehicle(sheet, source.decimal_mark) if sheet else (VehicleOptions(), [])
-    given = options.vehicle.over(in_file)
+def _vehicle_table(source: Source) -> tuple[dict[str, Any], list[Table]]:
+    if not source.has(VEHICLE):
+        return {}, []
+    return read_vehicle(source.sheet(VEHICLE), source.decimal_mark)
+
+
+def _vehicle(source: Source, given: VehicleOptions) -> Vehicle:
     try:
-        return given.vehicle(), given, tables
+        return given.vehicle()
     except ValueError as error:
-        if sheet:
-            raise sheet.error(str(error)) from None
+        if source.has(VEHICLE):
+            raise source.sheet(VEHICLE).error(str(error)) from None
         raise source.lacks(VEHICLE, "or options.vehicle with a cost and a range") from None
 
 

@@ -47,7 +47,10 @@ class Rule:
 
 _PLACES = "sites clients lanes"
 _ALL = f"{_PLACES} vehicle"
-_CHOICE = "a choice that is forced or forbidden; delete the rows of what may not be used"
+_CHOICE = (
+    "a choice that is forced or forbidden; lbbd reads the columns 'open' and 'closed' of the sites "
+    "and 'assign' of the clients, and a lane without a row is closed"
+)
 _FLEET = "a limit on trucks; the only such limit is the vehicle's max_per_site, alike at all sites"
 _TRUCKS = "trucks|vehicles|vans|lorries|fleet(?! (id|no|type|name|age))|(truck|vehicle) count"
 
@@ -71,7 +74,9 @@ _RULES = (
     Rule("vehicle", "count|number|quantity|qty|available|per (site|depot)", _any_number, _FLEET),
     COST,
     ONE_WAY,
-    Rule(_ALL, "min|minimum|at least|lower bound", _any_amount, "a minimum, and lbbd has none"),
+    Rule(
+        _ALL, "min|minimum|at least|lower bound", _any_amount, "a minimum that lbbd does not have"
+    ),
     Rule("sites", "capacity(?! (used|util))", _any_number, "a second capacity; a site has one"),
     Rule(
         _ALL,

@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from lbbd_cdcplp.formats.options import VEHICLE_FIELDS, VehicleOptions
+from lbbd_cdcplp.formats import values
+from lbbd_cdcplp.formats.options import VEHICLE_FIELDS
 from lbbd_cdcplp.formats.tables.header import HEADER_WITHIN, matches
 from lbbd_cdcplp.formats.tables.headings import VEHICLE
 from lbbd_cdcplp.formats.tables.sheet import Row, Sheet
@@ -17,7 +18,11 @@ from lbbd_core import unknown_name
 _LONGEST_UNIT = 4  # words
 
 
-def read_vehicle(sheet: Sheet, decimal_mark: str) -> tuple[VehicleOptions, list[Table]]:
+_FIELDS = VEHICLE_FIELDS | {"min_sites": values.count, "max_sites": values.fleet_limit}
+"""The table also holds the limits on the number of open sites."""
+
+
+def read_vehicle(sheet: Sheet, decimal_mark: str) -> tuple[dict[str, Any], list[Table]]:
     """The values, and the tables that hold them: one for each key, if keys are rows."""
     rows = list(islice(sheet.rows(), 2 * HEADER_WITHIN))
     scores = [matches(VEHICLE, row) for _, row in rows]
@@ -34,14 +39,12 @@ def read_vehicle(sheet: Sheet, decimal_mark: str) -> tuple[VehicleOptions, list[
     if len(table) > 1:
         raise table.error("there is one kind of vehicle, so its table has one row", 1)
     given = [key for key, cells in table.cells.items() if cells[0]]
-    return VehicleOptions(**{key: table.read(key, 0, VEHICLE_FIELDS[key]) for key in given}), [
-        table
-    ]
+    return {key: table.read(key, 0, _FIELDS[key]) for key in given}, [table]
 
 
 def _by_rows(
     sheet: Sheet, rows: list[Row], above: list[Row], decimal_mark: str
-) -> tuple[VehicleOptions, list[Table]]:
+) -> tuple[dict[str, Any], list[Table]]:
     at = next(at for at, cell in rows[0][1].items() if _key(cell))
     # Above the first known key, a row with a number is a misspelt key rather than a title.
     rows = [row for row in above if row[1].get(at + 1, " ")[-1].isdigit()] + rows
@@ -52,7 +55,7 @@ def _by_rows(
             continue
         key = _key(row[at])
         if key is None:
-            raise sheet.error(unknown_name("key", row[at][:60], VEHICLE_FIELDS), number, at)
+            raise sheet.error(unknown_name("key", row[at][:60], _FIELDS), number, at)
         if key in fields:
             raise sheet.error(f"the key {key!r} is repeated", number, at)
         if row.get(at + 2, "").isdigit():
@@ -60,9 +63,9 @@ def _by_rows(
         fields[key] = None
         if at + 1 in row:
             table = _one_value(sheet, key, (number, row), at, decimal_mark)
-            fields[key] = table.read(key, 0, VEHICLE_FIELDS[key])
+            fields[key] = table.read(key, 0, _FIELDS[key])
             tables.append(table)
-    return VehicleOptions(**fields), tables
+    return fields, tables
 
 
 def _key(cell: str) -> str | None:

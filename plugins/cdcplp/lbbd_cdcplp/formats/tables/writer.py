@@ -14,6 +14,7 @@ from lbbd_cdcplp.formats.records import (
     Cell,
     Record,
     client_records,
+    limits_record,
     plain,
     site_records,
     vehicle_record,
@@ -46,7 +47,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         "sites": _rows(site_records(instance)),
         "clients": _rows(client_records(instance)),
         "lanes": lanes,
-        "vehicle": _rows([vehicle]),
+        "vehicle": _rows([vehicle | limits_record(instance)]),
     }
 
 
