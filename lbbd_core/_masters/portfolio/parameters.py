@@ -17,7 +17,8 @@ class RaceParameters:
     """For a master with more nonzeros, a head start grows in proportion."""
 
     leader_share: float = 1.0
-    """The share of the provers that have the best bound, or that should finish first."""
+    """The share of the provers that have the best bound, or that should finish first. A
+    finish is forecast from how fast the prover's bound rose over the later half of its time."""
     trailer_share: float = 0.12
     """The share of any other prover."""
     own_pricer_share: float = 5.0
@@ -63,21 +64,22 @@ class WholeModelParameters:
     head_start_seconds: float = 0.7
     """The decomposition runs alone for this long, before the whole model is even built."""
     small_task_count: int = 100
-    """With more tasks on values than this, or a large master, the head start grows in
-    proportion."""
+    """With more tasks on values than this, or a master with more nonzeros than the race's
+    ``small_master_nonzeros``, the head start grows in proportion."""
     nonzeros_per_second: float = 10_000
     """A MIP solver cannot be stopped in its first LP. So a model with integers waits until the run
     is a second old for each so many of its nonzeros."""
     cpsat_workers: int = 8
     """CP-SAT gets at least this many, since with fewer it leaves out its strongest searches."""
     cpsat_niceness: int = 5
-    """CP-SAT's threads lower their priority by this much. On two cores, they then get a little more
-    than half together."""
+    """CP-SAT's threads lower their priority by this much once its presolve is over. On two
+    cores, they then get a little more than half together."""
     highs_niceness: int = 12
     """The same for HiGHS, which then gets little but what the decomposition leaves idle."""
     trailing_duty: float = 0.25
     """While CP-SAT has both the best bound and the best solution, the decomposition works for only
-    this share of the time. Any less, and it would take too long to overtake."""
+    this share of the time. Any less, and it would take too long to overtake. HiGHS needs only one
+    core, so the decomposition never rests for it."""
 
 
 @dataclass(frozen=True)
