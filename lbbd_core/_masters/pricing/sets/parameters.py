@@ -14,7 +14,8 @@ class SetPricingParameters:
     is the most labels in a bucket. For a function it is the most calls for one key."""
 
     exact_effort: int = 64
-    """From this effort on, labelling has no limit on a bucket."""
+    """From this effort on, labelling has no limit on a bucket. The effort starts at 1 and grows
+    eightfold, so two heuristic rounds come before the exact one."""
     least_timed_effort: int = 8
     """A network whose values depend on time gets at least this."""
     work_per_effort: int = 2_000_000
