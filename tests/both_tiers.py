@@ -30,7 +30,8 @@ class Comparison:
         count = self.seen[name] = self.seen[name] + 1
         if count > self.calls and count & (count - 1):
             return CPUDispatcher.__call__(kernel, *arguments)
-        arrays = [*writable_arrays(arguments)]
+        flags = [each for each in writable_arrays(arguments) if is_stop_flag(each)]
+        arrays = [each for each in writable_arrays(arguments) if not is_stop_flag(each)]
         before = [array.copy() for array in arrays]
         started = time.thread_time()
         answer = CPUDispatcher.__call__(kernel, *arguments)
@@ -41,7 +42,7 @@ class Comparison:
         try:
             with self.interpreting_by_address():
                 interpreted = kernel._interpret(*arguments)
-            if kernel.rounds_alike:
+            if kernel.rounds_alike and not any(flags):  # another thread may raise one at any time
                 assert repr(interpreted) == repr(answer)
                 assert [k for k, own in enumerate(arrays) if not same(own, after[k])] == []
         except Exception as error:
@@ -82,6 +83,10 @@ def writable_arrays(arguments):
             yield from writable_arrays(each)
         elif isinstance(each, np.ndarray) and each.flags.writeable:
             yield each
+
+
+def is_stop_flag(array):
+    return array.shape == (1,) and array.dtype == bool and array.base is None
 
 
 def fill(arrays, contents):

@@ -24,7 +24,8 @@ MAY_READ_MODULE_NAMES = {
     # They look for an author's misspellings, and only word a message.
     "_engine/guards/members.py",
     "_errors.py",
-    # They name compiled code in the cache.
+    # They name compiled code, in the cache and to the process that compiles it.
+    "_kernels/dispatchers.py",
     "_kernels/cache.py",
     "_kernels/fingerprint.py",
     # It recognises a worker of the standard library's pools.

@@ -6,15 +6,15 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from lbbd_core._errors import InputError, InvalidSolution
+from lbbd_core._errors import InputError, InvalidSolution, RunError
 from lbbd_core._masters.master import PyomoMaster
 from lbbd_core._masters.portfolio.whole_model import WholeModel
 from lbbd_core._model.algebra import Var
 from lbbd_core._model.candidate import Candidate, DerivedValues
 from lbbd_core._model.master import Master
-from lbbd_core._model.precision import solver_tolerance
+from lbbd_core._model.precision import Precision, solver_tolerance
 from lbbd_core._model.problem import Problem
-from lbbd_core._tolerances import LOOSE_FEASIBILITY
+from lbbd_core._tolerances import LOOSE_FEASIBILITY, LOOSE_GAP
 
 
 class ImposedBounds:
@@ -30,13 +30,21 @@ class ImposedBounds:
                 place="setting bounds",
             )
         self._limits = limits
-        self.best_accepted = math.inf
-        """The least objective, as if minimising, of a candidate that has been accepted. If its
-        solution has not counted, a search that goes on past it must not end in a proof."""
+        self._best_accepted = math.inf  # as if minimising
 
     def accept(self, candidate: Candidate) -> None:
         objective = self._sign * self.master._objective_at(candidate)
-        self.best_accepted = min(self.best_accepted, objective)
+        self._best_accepted = min(self._best_accepted, objective)
+
+    def refuse_to_pass(self, bound: float, precision: Precision) -> None:
+        """If an accepted candidate's solution has not counted, its master searches on, and what
+        that proves is not true of the problem. ``bound`` is as if minimising."""
+        best = self._best_accepted
+        margin = (
+            precision.resolution / 2 if precision.exact_at(best) else LOOSE_GAP * max(abs(best), 1)
+        )
+        if bound > best + margin:
+            raise RunError("the master's optimum gives no solution that keeps `bounds`")
 
     def breach(
         self, values: Mapping[Var, float], objective: float, is_assembled: bool
@@ -60,7 +68,7 @@ class ImposedBounds:
     def _breach_in_the_master(self, values: Mapping[Var, float], objective: float) -> str | None:
         """Some variables are not known to be the solution's own. Then the master must have a point
         that goes with the others, and that costs no more than the solution does. One that costs
-        more pays for something that the solution lacks, such as a site without clients."""
+        more pays for something that the solution lacks, such as a key that is on and idle."""
         try:
             price = self.master.price(values)
         except InvalidSolution as error:

@@ -30,7 +30,6 @@ from lbbd_core._model.methods import METHOD
 from lbbd_core._model.precision import Precision, relative_gap
 from lbbd_core._model.problem import Problem, checked_objective
 from lbbd_core._model.result import Statistics, TracePoint
-from lbbd_core._tolerances import LOOSE_GAP
 
 START = "the start"
 
@@ -250,8 +249,8 @@ class RunState:
             if self.cuts_use_incumbent:
                 lower = min(lower, self._upper)
             self._hold_bound(lower, source)
-            if self.imposed and self._is_past(self.imposed.best_accepted, lower):
-                raise RunError("the master's optimum gives no solution that keeps `bounds`")
+            if self.imposed:
+                self.imposed.refuse_to_pass(min(lower, self._upper), self.precision)
             self._lower, self.bound_source = lower, source
             # A bound may creep up thousands of times; a plot needs only a few of them.
             last = self.trace[-1] if self.trace else None
@@ -295,12 +294,6 @@ class RunState:
             self._record("iteration")
         if self.out_of_iterations:
             self.stop(StopReason.TIME_LIMIT if cut_short else StopReason.ITERATION_LIMIT)
-
-    def _is_past(self, objective: float, lower: float) -> bool:
-        margin = LOOSE_GAP * max(abs(objective), 1.0)
-        if self.precision.exact_at(objective):
-            margin = self.precision.resolution / 2
-        return min(lower, self._upper) > objective + margin
 
     def _leave_out(self, source: str, breach: str) -> None:
         if source == START:

@@ -42,16 +42,15 @@ from lbbd_core._model.problem import Problem
 from lbbd_core._model.result import Result
 from lbbd_core._model.settings import Settings
 from lbbd_core._model.subproblem import Subproblem, assignment_of, relaxations_of
-from lbbd_core._model.values import ValueSubproblem, can_strengthen, has_cut_groups, relaxes
 from lbbd_core._run.checkpoint import Checkpoint
+from lbbd_core._run.combinations import refuse_impossible_combinations
 from lbbd_core._run.compiling import tiered_run
 from lbbd_core._run.configure import Configuration
-from lbbd_core._run.defaults import completed, has_whole_model
+from lbbd_core._run.defaults import completed
 from lbbd_core._run.explanation import explain_infeasibility
 from lbbd_core._run.report import result_of
 from lbbd_core._run.supervisor import on_signals, supervise
 from lbbd_core._run.verify import adapted_solution, stored_solution
-from lbbd_core._workers.dask_cluster import LOCAL, refusal
 from lbbd_core.subproblems._inheritance import settle_claims
 from lbbd_core.subproblems._ready import monotonicity_hint
 
@@ -130,7 +129,9 @@ class Job:
         self._suspicions = review(self._parts)
         if getattr(self.problem, "instance", self) is None:
             self._suspicions.append(wrong_answer(self.problem, "read", None, "an instance"))
-        self._refuse_impossible_combinations()
+        refuse_impossible_combinations(
+            self.problem, self.master, self.subproblem, configuration.refuse
+        )
         self._start = self._checkpoint = None
         if configuration.start is not None:
             self._start = self._fitting(configuration.start)
@@ -289,40 +290,3 @@ class Job:
         finally:
             timer.cancel()
         master.load(notify)  # the subproblem's kernels go first, since every method needs them
-
-    def _refuse_impossible_combinations(self) -> None:
-        settings, refuse = self.problem.settings, self.configuration.refuse
-        has_tree = type(self.master).branch_and_check is not Master.branch_and_check
-        if settings.engine == "branch-and-check" and not has_tree:
-            refuse("this master has no tree to check candidates in; use `engine: loop`", "engine")
-        if self.strengtheners and not can_strengthen(self.subproblem):
-            refuse(
-                f"strengthening needs a monotone subproblem, and that of {settings.problem!r} is "
-                "not, at least on this instance; use `strengthen: none`",
-                "strengthen",
-            )
-        for name in ("repair", "neighbourhoods"):
-            if getattr(settings.search, name) and not isinstance(self.master, PyomoMaster):
-                refuse("this needs a PyomoMaster, to read its rows", "search", name)
-        if settings.search.whole and not has_whole_model(self.problem):
-            refuse("this needs a problem that gives `whole_model`", "search", "whole")
-        if settings.bounds and settings.search.whole:
-            refuse("the whole model cannot honour `bounds`", "search", "whole")
-        if settings.bounds and settings.search.defer and not isinstance(self.master, PyomoMaster):
-            refuse("beside `bounds`, this needs a PyomoMaster", "search", "defer")
-        values = isinstance(self.subproblem, ValueSubproblem)
-        if values and self.subproblem.monotone:
-            raise InputError(
-                f"{named(self.subproblem, 'monotone')} is for items; its `inputs` give the effects"
-            )
-        can_wait = relaxes(self.subproblem)
-        for name in ("repair", "neighbourhoods", *["defer"] * (not can_wait)) if values else ():
-            if getattr(settings.search, name):
-                refuse("this needs a subproblem with items, and not with values", "search", name)
-        in_blocks = settings.master.solver == "patterns" and not values
-        if in_blocks and settings.search.cut_groups and has_cut_groups(self.subproblem):
-            refuse("`patterns` needs the default, of one for each block", "search", "cut_groups")
-        if settings.scheduler is not None and settings.executor != "dask":
-            refuse("a scheduler is used only with `executor: dask`", "scheduler")
-        if settings.executor == "dask" and (cause := refusal(settings.scheduler or LOCAL)):
-            refuse(cause, "scheduler" if settings.scheduler else "executor")

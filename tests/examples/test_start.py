@@ -132,9 +132,6 @@ def test_every_problem_starts_from_before_a_change(
 @pytest.mark.parametrize(
     ("problem", "build", "change", "rule"),
     [
-        ("cdcplp", depots, {"demand": 12}, "serves a demand of 21; its capacity is 20"),
-        ("cdcplp", depots, {"reach": 22}, "drives 23; its range is 22"),
-        ("cdcplp", depots, {"lane": None}, "the lane from 'Hill' to 'Baker' is closed"),
         ("scheduling", jobs, {"hours": 5}, "job 1 runs from . to ., outside 0 to 4"),
         ("cutting", order, {"side": 4}, "dear sticks out"),
         ("staffing", week, {"crew": 3}, "too few people"),
@@ -145,6 +142,20 @@ def test_every_problem_starts_from_before_a_change(
 def test_a_start_that_now_breaks_a_rule_is_refused_with_that_rule(problem, build, change, rule):
     with pytest.raises(lbbd.InputError, match=f"start: it does not fit this instance: .*{rule}"):
         lbbd.solve(problem, build(**change), start=first(problem, build))
+
+
+@pytest.mark.parametrize(
+    ("change", "rule"),
+    [
+        ({"demand": 12}, "serves a demand of 21; its capacity is 20"),
+        ({"reach": 22}, "drives 23; its range is 22"),
+        ({"lane": None}, "the lane from 'Hill' to 'Baker' is closed"),
+    ],
+)
+def test_plant_location_repairs_such_a_start_and_names_the_rule(change, rule):
+    result = lbbd.solve("cdcplp", depots(**change), start=first("cdcplp", depots))
+    assert result.objective == lbbd.solve("cdcplp", depots(**change), preset="ip").objective
+    assert rule in result.warnings[0]
 
 
 @pytest.mark.parametrize(("problem", "build"), [("cdcplp", depots), ("scheduling", jobs)])

@@ -79,8 +79,9 @@ def unfinished_in(error: TypeError) -> str | None:
 
 
 def _refuse_missing_split(part: object) -> None:
-    inherits = getattr(getattr(part, "split", None), "__func__", None) is Subproblem.split
-    if inherits and isinstance(part, Subproblem) and assignment_of(part) is None:
+    if not isinstance(part, Subproblem):
+        return
+    if getattr(part.split, "__func__", None) is Subproblem.split and assignment_of(part) is None:
         raise InputError(without_split(part) + misspelt_members(type(part), ["split"]))
 
 

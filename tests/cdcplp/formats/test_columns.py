@@ -139,8 +139,8 @@ def test_the_unit_of_a_replaced_value_does_not_count(tmp_path):
 @pytest.mark.parametrize(
     ("title", "heading", "matters", "idle"),
     [
-        ("sites", "must_open", "yes|no", "no"),
-        ("sites", "Open?", "1|", "0"),
+        ("sites", "mandatory", "yes|no", "no"),
+        ("sites", "Opened?", "1|", "0"),
         ("sites", "forbidden", "|x", "FALSE"),
         ("sites", "available", "Y|N", "Y"),
         ("sites", "status", "candidate|closed", "candidate"),
@@ -149,7 +149,7 @@ def test_the_unit_of_a_replaced_value_does_not_count(tmp_path):
         ("sites", "Trucks", "0", "blue"),
         ("sites", "handling cost per unit", "0.5", "0"),
         ("sites", "capacity_m3", "7", "n/a"),
-        ("clients", "assigned to", "NO|Nörd", "Maria"),
+        ("clients", "only from", "NO|Nörd", "Maria"),
         ("clients", "max distance", "20", "none"),
         ("clients", "deliveries per week", "3", "-"),
         ("clients", "penalty", "100", "0"),
