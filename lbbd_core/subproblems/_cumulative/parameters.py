@@ -43,7 +43,9 @@ class EnergyParameters:
     rows_per_key: int = 120
     """Varied time windows give thousands of rows. The master gets this many of the fullest."""
     most_times: int = 12
-    """About this many release times, and as many deadlines, begin and end the rows' intervals."""
+    """About this many release times, and as many deadlines, begin and end the rows' intervals. The
+    Lagrangian rows are made for as many due dates and as many sets of items, so a key gets about
+    25 of those at most."""
     middle_margins: tuple[float, ...] = (0.2, 0.48)
     """Further intervals leave out these shares of the horizon at both of its ends."""
     largest_capacity: int = 100
