@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NoReturn, cast
+from typing import Any, NoReturn
 
 from lbbd_core._errors import InvalidSolution
 from lbbd_core._masters.solvers.offered import offering
@@ -12,6 +12,8 @@ from lbbd_core._model.algebra import Var
 from lbbd_core._model.budget import Budget
 from lbbd_core._model.candidate import Candidate
 from lbbd_core._model.master import Search, Verdict
+from lbbd_core._model.problem import Problem
+from lbbd_core._model.subproblem import Outcome, Subproblem, Task
 from lbbd_core._run.job import Job
 from lbbd_core._workers.threads import in_thread
 
@@ -38,7 +40,8 @@ def forbids(job: Job, values: Mapping[Var, float], budget: Budget) -> bool:
         for var, value in values.items():
             master.add_cut(var >= value)
             master.add_cut(var <= value)
-        result = in_thread(lambda: master.solve(cast(Search, _Idle(budget, worst)))).result()
+        search = _Idle(job.problem, job.subproblem, budget, worst)
+        result = in_thread(lambda: master.solve(search)).result()
     except Exception:  # it takes no such cuts, or has found a point
         return False
     return result.candidate is None and (result.bound == worst or budget.expired())
@@ -46,25 +49,30 @@ def forbids(job: Job, values: Mapping[Var, float], budget: Budget) -> bool:
 
 @dataclass(frozen=True)
 class _Idle:
-    """As much of a ``Search`` as a plain solve needs, without a run. It ends at the first point
-    that the master wants checked."""
+    """A ``Search`` without a run. It ends at the first point that the master wants checked."""
 
+    problem: Problem[Any]
+    subproblem: Subproblem
     budget: Budget
     cutoff: float
     incumbent: None = None
+    last_failed: None = None
     resolution: float = 0.0
+    seconds: float = 0.0
 
     def check(self, candidate: Candidate) -> NoReturn:
         raise LookupError("the master has a point")
 
-    def suggest(self, candidate: Candidate) -> Verdict:
+    def suggest(self, candidate: Candidate, seconds: float | None = None) -> Verdict:
         return Verdict(False, (), {})
 
-    def check_parts(self, parts: Any) -> None:
+    def probe(self, task: Task, seconds: float) -> Outcome:
+        return Outcome.unknown()
+
+    def restricted(self) -> Search:
+        return self
+
+    def _ignore(self, *arguments: Any, **keywords: Any) -> None:
         pass
 
-    def offer(self, solution: Any) -> None:
-        pass
-
-    def report_bound(self, bound: float) -> None:
-        pass
+    check_parts = separate = offer = report_bound = report_tree = pause = _ignore

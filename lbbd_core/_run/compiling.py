@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
@@ -22,6 +23,13 @@ WARM_UPS = {
     "linear subproblems": "subproblems._recourse.solving",
 }
 """The core's modules that have a ``call_kernels``, which calls each on tiny data."""
+
+
+def must_wait(settings: Settings) -> bool:
+    """An interpreted task may overrun its own time limit, and in this process that is an error."""
+    in_this_process = settings.executor in ("serial", "threads")
+    is_asked = bool(os.environ.get("LBBD_WAIT_FOR_KERNELS"))
+    return is_asked or (in_this_process and settings.subproblem_time_limit is not None)
 
 
 def tiered_run(settings: Settings, notify: Callable[[str], None]) -> TieredRun:

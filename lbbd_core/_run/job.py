@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import os
 import threading
 import traceback
 from collections.abc import Iterable
@@ -44,7 +43,7 @@ from lbbd_core._model.settings import Settings
 from lbbd_core._model.subproblem import Subproblem, assignment_of, relaxations_of
 from lbbd_core._run.checkpoint import Checkpoint
 from lbbd_core._run.combinations import refuse_impossible_combinations
-from lbbd_core._run.compiling import tiered_run
+from lbbd_core._run.compiling import must_wait, tiered_run
 from lbbd_core._run.configure import Configuration
 from lbbd_core._run.defaults import completed
 from lbbd_core._run.explanation import explain_infeasibility
@@ -192,7 +191,7 @@ class Job:
         state.imposed = self._imposed
         checker.master = composed(self.master, checker, state)
         self._tiers = tiered_run(self.problem.settings, partial(_notify, state))
-        waits = waits_for_kernels or os.environ.get("LBBD_WAIT_FOR_KERNELS")
+        waits = waits_for_kernels or must_wait(self.problem.settings)
         tiering = nullcontext() if waits else self._tiers.running()
         with on_signals(lambda: state.stop(StopReason.INTERRUPTED)):
             with hearing_of_unsaved(state.events.announce), tiering:

@@ -41,7 +41,7 @@ def advice(instance: Instance, has_plan: Callable[[Instance], bool]) -> str | No
     singles: list[str] = []
     try:
         if not is_feasible(lifted):
-            return "it has no plan without its fleet limit and its rules on sites either"
+            return "lifting the fleet limit and the rules would not help"
         for rule in _single_remedies(lifted, is_feasible):
             singles += _changes(instance, _least(instance, {rule: lifted[rule]}, is_feasible))
             if len(singles) == MOST_LISTED:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from typing import Any
@@ -12,29 +13,42 @@ from ortools.sat.python.cp_model_helper import CpSolverResponse
 
 import lbbd_core as lbbd
 from lbbd_cp.native import Native
+from lbbd_cp.parameters import SOLVER
 from lbbd_cp.problem import Cp
 from lbbd_cp.responses import call_back, response_of
 
 
+class LeftToCpSat(Exception):
+    """Its text is the reason. It has none if CP-SAT's search is simply over."""
+
+
 class Handover:
-    """A listener to the run. CP-SAT works on until that has loaded its libraries."""
+    """A listener to the run. CP-SAT works on until that has loaded its libraries, and for its head
+    start at least."""
 
     def __init__(
-        self,
-        user: cp_model.CpSolver,
-        callback: Any,
-        native: Native,
-        started: float,
-        is_stopped: Callable[[], bool],
+        self, user: cp_model.CpSolver, callback: Any, native: Native, started: float
     ) -> None:
-        self._user, self._callback, self._native = user, callback, native
-        self._started, self._is_stopped = started, is_stopped
-        self._has_taken_over = self._is_close_enough = self._has_had_enough = False
+        self._user, self._callback, self._native, self._started = user, callback, native, started
+        self.has_taken_over = self._is_close_enough = self._has_had_enough = False
+        self._is_called_off, self._lock = False, threading.Lock()
         self._sign, self._values = 1, list[int]()
         self._upper, self._lower = math.inf, -math.inf  # as if minimising
         self._callback_error: BaseException | None = None
 
-    def solve(self, prepared: Cp) -> tuple[CpSolverResponse, lbbd.Result]:
+    def is_needless(self) -> bool:
+        """Whether CP-SAT's search has come to an end by itself."""
+        with self._lock:
+            return not self.has_taken_over and self._native.ends_within(0.0)
+
+    def call_off(self) -> bool:
+        """Have it end soon, and say whether it has taken over, so that its answer is needed."""
+        with self._lock:
+            self._is_called_off = True
+            return self.has_taken_over
+
+    def solve(self, model: cp_model.CpModel) -> tuple[CpSolverResponse, lbbd.Result]:
+        prepared = self._read(model)
         take_over, self._objective = self._take_over, prepared.objective
         self._sign = prepared.sense.value
 
@@ -55,9 +69,8 @@ class Handover:
         result = lbbd.solve(AfterCpSat, prepared.instance, listeners=[self], **settings)
         if self._callback_error is not None:
             raise self._callback_error
-        self._native.stop()
-        if not self._has_taken_over and result.status != "infeasible":
-            return self._native.response, result
+        if not self.has_taken_over and result.status != "infeasible":
+            raise LeftToCpSat
         self._take_bound(result.bound)
         is_best = result.status == "optimal" and result.objective == self._sign * self._upper
         if is_best or self._is_close_enough:
@@ -66,17 +79,31 @@ class Handover:
             return self._response(cp_model.INFEASIBLE), result
         return self._response(cp_model.FEASIBLE if self._values else cp_model.UNKNOWN), result
 
+    def _read(self, model: cp_model.CpModel) -> Cp:
+        if model.validate():
+            raise LeftToCpSat
+        try:
+            problem = Cp(model, lbbd.Settings(problem="cp"))
+            reason = problem.why_whole()
+            if not (reason or self._is_called_off or problem.subproblem().relaxations()):
+                reason = "the model splits, but no structure is recognised in its keys"
+        except Exception as error:  # CP-SAT is still at work, and can do without
+            reason = f"reading it has failed: {error!r}"
+        if reason or self._is_called_off:
+            raise LeftToCpSat(*filter(None, [reason]))
+        return problem
+
     def _take_over(self) -> list[int] | None:
         """CP-SAT's best solution, unless its search has come to an end by itself."""
-        if self._native.ends_within(0.0):
+        self._native.ends_within(max(SOLVER.head_start_seconds - self._seconds, 0.0))
+        with self._lock:
+            if not self._is_called_off and not self._native.ends_within(0.0):
+                self._native.stop()
+                response = self._native.response
+                self.has_taken_over = response.status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+        if not self.has_taken_over:
             self._run.stop()
             return None
-        self._native.stop()
-        response = self._native.response
-        if response.status in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
-            self._run.stop()
-            return None
-        self._has_taken_over = True
         self._log("the decomposition takes over, and CP-SAT starts again beside it")
         if response.status != cp_model.FEASIBLE:
             return None
@@ -95,10 +122,10 @@ class Handover:
 
     @lbbd.hookimpl
     def lbbd_tick(self, run: lbbd.Run) -> None:
-        if self._has_taken_over:
+        if self.has_taken_over:
             self._take_bound(run.bound)
         is_late = self._seconds >= self._user.parameters.max_time_in_seconds
-        if is_late or self._is_stopped() or self._is_close_enough:
+        if is_late or self._is_called_off or self._is_close_enough:
             run.stop()
 
     @lbbd.hookimpl
@@ -150,6 +177,8 @@ class Handover:
 
     def _log(self, text: str) -> None:
         parameters, line = self._user.parameters, f"#lbbd {self._seconds:6.2f}s {text}"
+        if self._is_called_off and not self.has_taken_over:
+            return  # the user's call has returned
         if parameters.log_search_progress and parameters.log_to_stdout:
             print(line, flush=True)
         if parameters.log_search_progress and self._user.log_callback is not None:

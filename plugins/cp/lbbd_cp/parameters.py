@@ -28,7 +28,15 @@ class SplitParameters:
 @dataclass(frozen=True)
 class SolverParameters:
     head_start_seconds: float = 1.0
-    """``CpSolver`` reads a model only if CP-SAT has not finished by then."""
+    """The decomposition takes over only if CP-SAT has not finished by then."""
+    undisturbed_seconds: float = 0.2
+    """After this long, another thread reads the model and loads what the decomposition needs."""
+    least_workers: int = 8
+    """CP-SAT gets this many unless the user says otherwise, even on fewer cores. With fewer it
+    leaves out its strongest searches."""
+    niceness: int = 8
+    """CP-SAT's threads lower their priority by this much, or they would starve that other thread.
+    Eight of them then weigh a little more than one."""
 
 
 SPLIT, SOLVER = SplitParameters(), SolverParameters()

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import time
 import warnings
-from typing import TYPE_CHECKING, Any
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model_helper import CpSolverResponse
 
+from lbbd_core import LbbdError, Result
+from lbbd_cp.handover import Handover, LeftToCpSat
 from lbbd_cp.native import Native
 from lbbd_cp.parameters import SOLVER
-
-if TYPE_CHECKING:
-    import lbbd_core as lbbd
 
 HONOURED = frozenset(
     [
@@ -54,7 +54,7 @@ class CpSolver(cp_model.CpSolver):
 
     def __init__(self) -> None:
         super().__init__()
-        self.result: lbbd.Result | None = None
+        self.result: Result | None = None
         self._response: CpSolverResponse | None = None
         self._is_stopped = False
 
@@ -64,10 +64,13 @@ class CpSolver(cp_model.CpSolver):
         self.result, self._is_stopped, self._started = None, False, time.monotonic()
         if reason := self._unhonoured(model):
             _notice(reason)
-        self._native = Native(self, model, solution_callback, self.parameters.max_time_in_seconds)
+        seconds = self.parameters.max_time_in_seconds
+        self._native = Native(self, model, solution_callback, seconds, is_alone=bool(reason))
         try:
             response = None
-            if not reason and not self._wait(SOLVER.head_start_seconds):
+            if not reason and not self._wait(
+                min(SOLVER.undisturbed_seconds, SOLVER.head_start_seconds)
+            ):
                 response = self._decomposed(model, solution_callback)
             self._wait(float("inf"))
         except KeyboardInterrupt:
@@ -107,37 +110,37 @@ class CpSolver(cp_model.CpSolver):
         return self._is_stopped
 
     def _decomposed(self, model: cp_model.CpModel, callback: Any) -> CpSolverResponse | None:
-        """None if CP-SAT has the last word."""
-        import lbbd_core as lbbd
-        from lbbd_cp.handover import Handover
-        from lbbd_cp.problem import Cp
-
-        if model.validate():
+        """None if CP-SAT has the last word. The attempt has a thread of its own, so that an answer
+        of CP-SAT never waits for it."""
+        handover = Handover(self, callback, self._native, self._started)
+        thread = ThreadPoolExecutor(1)
+        attempt = thread.submit(handover.solve, model)
+        thread.shutdown(wait=False)
+        try:
+            while not attempt.done() and not self._is_stopped and not handover.is_needless():
+                wait([attempt], timeout=0.01)
+        except KeyboardInterrupt:
+            self._is_stopped = True
+            if not self.parameters.catch_sigint_signal:
+                raise
+        finally:
+            if handover.call_off():
+                wait([attempt])
+        if not attempt.done():
             return None
         try:
-            problem = Cp(model, lbbd.Settings(problem="cp"))
-            reason = problem.why_whole()
-            if not (reason or self._is_over() or problem.subproblem().relaxations()):
-                reason = "the model splits, but no structure is recognised in its keys"
-        except Exception as error:  # CP-SAT is still at work, and can do without
-            reason = f"reading it has failed: {error!r}"
-        if reason:
-            _notice(reason, stacklevel=4)
-        if reason or self._is_over():
+            response, self.result = attempt.result()
+        except LeftToCpSat as reason:
+            if reason.args and not self._wait(SOLVER.head_start_seconds):
+                _notice(str(reason), stacklevel=4)
             return None
-        handover = Handover(self, callback, self._native, self._started, lambda: self._is_stopped)
-        try:
-            response, self.result = handover.solve(problem)
-        except lbbd.LbbdError as error:
+        except LbbdError as error:
             _notice(f"the decomposition has failed: {error}", stacklevel=4)
-            self._native.stop()
-            left = self._started + self.parameters.max_time_in_seconds - time.monotonic()
-            self._native = Native(self, model, callback, max(left, 0.0))
+            if handover.has_taken_over:
+                left = self._started + self.parameters.max_time_in_seconds - time.monotonic()
+                self._native = Native(self, model, callback, max(left, 0.0), is_alone=True)
             return None
         return response
-
-    def _is_over(self) -> bool:
-        return self._is_stopped or self._native.ends_within(0.0)
 
 
 def _notice(reason: str, stacklevel: int = 3) -> None:

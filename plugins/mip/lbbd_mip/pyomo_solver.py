@@ -119,7 +119,7 @@ def _solved(instance: Model, settings: dict[str, Any]) -> tuple[lbbd.Result, Any
     from lbbd_mip.problem import Mip
     from lbbd_mip.pyomo_results import termination_condition
 
-    kept = ("options", "time_limit", "workers", "listeners")
+    kept = ("options", "bounds", "time_limit", "workers", "listeners")
     whole = {key: value for key, value in settings.items() if key in kept} | {"preset": "whole"}
     for how in (settings, whole):
         try:
