@@ -12,6 +12,7 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model_helper import CpSolverResponse
 
 from lbbd_core.cpsat import safe_parameters
+from lbbd_cp.durations import with_least_durations
 from lbbd_cp.parameters import SOLVER
 
 
@@ -36,7 +37,7 @@ class Native:
         solver.log_callback = user.log_callback
         solver.best_bound_callback = user.best_bound_callback
         thread = ThreadPoolExecutor(1, initializer=None if is_alone else _lower_priority)
-        self._solving = thread.submit(solver.solve, model, callback)
+        self._solving = thread.submit(solver.solve, with_least_durations(model), callback)
         thread.shutdown(wait=False)
 
     def ends_within(self, seconds: float) -> bool:

@@ -15,6 +15,7 @@ import lbbd_core as lbbd
 from lbbd_core.subproblems import CpSubproblem, RectanglePacking
 from lbbd_cp.blocks import DoesNotSplit
 from lbbd_cp.check import checked_values, hinted
+from lbbd_cp.durations import with_least_durations
 from lbbd_cp.instance import Model, as_model, read_model
 from lbbd_cp.objective import Objective
 from lbbd_cp.split import Split, find_split
@@ -83,7 +84,9 @@ class Cp(lbbd.Problem[Model]):
         model = self.instance.copy() if self.hint is None else hinted(self.instance, self.hint)
         if not model.has_objective():
             model.minimize(0)
-        return model, lambda solver: {"values": [*solver.response_proto.solution]}
+        return with_least_durations(model), lambda solver: {
+            "values": [*solver.response_proto.solution]
+        }
 
     def assemble(self, candidate: lbbd.Candidate, parts: Mapping[Any, Any]) -> Any:
         values = self.split.values_from(self._master.values_at(candidate), parts)
