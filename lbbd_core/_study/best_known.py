@@ -46,9 +46,10 @@ def _entries(path: Path) -> list[tuple[int, str, str]]:
     delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
     try:
-        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader if any(row)]
+        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     except csv.Error as error:
         raise InputError(str(error), path, f"line {reader.line_num}") from None
+    rows = [(line, row) for line, row in rows if any(row)]
     header = [cell.casefold() for cell in rows[0][1]] if rows else []
     column = next((heading for heading in HEADINGS if heading in header), None)
     if "instance" not in header or column is None:

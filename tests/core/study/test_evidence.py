@@ -47,7 +47,7 @@ def test_best_known_values_give_gaps_and_repeat_no_run(tmp_path):
     found = compare(STUDY, tmp_path, best_known={"depots": 1400})
     assert found.ranking[0].best_known_gap == pytest.approx(1361 / 1400 - 1) and not found.warnings
     saved = {path: path.read_text() for path in tmp_path.glob("runs/*")}
-    (tmp_path / "known.csv").write_text("instance;optimum\nother;1\ndepots.yaml;1300\n")
+    (tmp_path / "known.csv").write_text("instance;optimum\nother;1\n  \ndepots.yaml;1300\n")
     (warning,) = compare(STUDY, tmp_path, best_known=tmp_path / "known.csv").warnings
     assert "proves a bound of 1361, but the best-known value is 1300" in warning
     assert saved == {path: path.read_text() for path in tmp_path.glob("runs/*")}
