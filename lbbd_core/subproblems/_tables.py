@@ -97,6 +97,9 @@ def matrix(table: Any, rows: Collection[Any], columns: Collection[Any], name: st
     found = np.zeros((len(rows), len(columns)), np.int64)
     for r, a in enumerate(rows):
         row, place = entry(table, a, name), f"{name}[{a!r}]"
+        if type(row) is int and 0 <= row <= LARGEST:  # one number for the whole row
+            found[r] = np.where(np.arange(len(columns)) == r, 0, row)
+            continue
         try:
             own = np.array([0 if c == r else row[b] for c, b in enumerate(columns)])
             plain = own.dtype.kind == "i" and own.ndim == 1
