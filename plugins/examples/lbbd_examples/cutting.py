@@ -124,6 +124,8 @@ class Layout(lbbd.Subproblem):
 
 
 class ByHand(Cutting):
+    """The same, with a CP-SAT model of our own for each sheet."""
+
     name = "by-hand"
 
     def model(self) -> Any:
